@@ -1,0 +1,16 @@
+import { createCensor } from "../src/settings/censor.js";
+import { printable } from "../src/support/text.js";
+
+const secrets: string[] = [];
+let censor = createCensor(secrets);
+
+/** From now on, these values never reach the log. */
+export function hideInLogs(values: readonly string[]): void {
+  secrets.push(...values);
+  censor = createCensor(secrets);
+}
+
+/** Everything that is not a command's result goes to standard error through here. */
+export function log(message: string): void {
+  process.stderr.write(`${censor(message).split("\n").map(printable).join("\n")}\n`);
+}

@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { RuleError } from "../src/rules/errors.js";
+import { UserError } from "../src/support/errors.js";
+import { addEvaluateCommand } from "./commands/evaluate.js";
+import { addReportCommand } from "./commands/report.js";
+import { addWatchCommand } from "./commands/watch.js";
+import { log } from "./log.js";
+import { packagePath } from "./paths.js";
+
+const EXIT_BAD_INPUT = 2;
+const EXIT_INTERNAL = 70;
+
+const { version, description } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as {
+  version: string;
+  description: string;
+};
+const program = new Command("sky-asc").description(description).version(version).exitOverride();
+for (const add of [addEvaluateCommand, addWatchCommand, addReportCommand]) add(program);
+
+function fail(error: unknown): never {
+  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : EXIT_BAD_INPUT);
+  const isUsers = error instanceof UserError || error instanceof RuleError;
+  log(isUsers ? error.message : `Internal error: ${error instanceof Error ? error.stack : String(error)}`);
+  process.exit(isUsers ? EXIT_BAD_INPUT : EXIT_INTERNAL);
+}
+
+// Node's own handler would print uncensored, and exit with 1, which here means a breach.
+process.on("uncaughtException", fail);
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` may close the pipe early; the exit code still stands.
+  if (error.code !== "EPIPE") fail(error);
+});
+await program.parseAsync().catch(fail);

@@ -1,0 +1,43 @@
+import { RuleError } from "./errors.js";
+
+/** US dollars with 18 decimals. */
+export type Usd = bigint;
+/** A ratio or a yearly rate with 18 decimals: 5% is `50_000_000_000_000_000n`. */
+export type Fraction = bigint;
+
+export const WAD = 10n ** 18n;
+
+const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+const MAX_DECIMAL_LENGTH = 120;
+
+/** Reads a plain or scientific decimal exactly. Digits past `decimals` are cut. */
+export function parseDecimal(text: string, decimals = 18): bigint {
+  const match = text.length <= MAX_DECIMAL_LENGTH ? DECIMAL.exec(text.trim()) : null;
+  const [, sign, whole = "", fraction = "", exponent = "0"] = match ?? [];
+  if (whole + fraction === "") {
+    throw new RuleError(`${JSON.stringify(text.slice(0, 40))} is not a decimal. Write it like "1250000.5".`);
+  }
+  const shift = decimals + Number(exponent) - fraction.length;
+  const digits = BigInt(whole + fraction);
+  const magnitude = shift >= 0 ? digits * 10n ** BigInt(shift) : digits / 10n ** BigInt(-shift);
+  return sign === "-" ? -magnitude : magnitude;
+}
+
+/** Writes the shortest exact decimal, with no exponent. */
+export function formatDecimal(value: bigint, decimals = 18): string {
+  const digits = (value < 0n ? -value : value).toString().padStart(decimals + 1, "0");
+  const point = digits.length - decimals;
+  let end = digits.length;
+  while (end > point && digits[end - 1] === "0") end--;
+  return `${value < 0n ? "-" : ""}${digits.slice(0, point)}${end > point ? `.${digits.slice(point, end)}` : ""}`;
+}
+
+/** Divides by a positive number, rounding toward minus infinity where bigint division rounds toward zero. */
+export function divideDown(numerator: bigint, denominator: bigint): bigint {
+  const quotient = numerator / denominator;
+  return numerator < 0n && quotient * denominator !== numerator ? quotient - 1n : quotient;
+}
+
+export const multiplyDown = (value: bigint, fraction: Fraction): bigint => divideDown(value * fraction, WAD);
+export const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+export const greatest = (a: bigint, b: bigint): bigint => (a > b ? a : b);

@@ -1,0 +1,87 @@
+import { type Fraction, formatDecimal, parseDecimal, WAD } from "./decimal.js";
+import { RuleError } from "./errors.js";
+import { sameName } from "./names.js";
+
+export interface Prime {
+  name: string;
+  /** Other names that it answers to. */
+  aliases: readonly string[];
+  outputStablecoins: readonly string[];
+  psmProtocols: readonly string[];
+  /** The protocol name under which its idle wallet is listed. */
+  almProxy?: string | undefined;
+  allocationBufferProtocol?: string | undefined;
+  /** Where it has venues. No formula reads this. */
+  networks: readonly string[];
+  maxPctLatentAsc?: Fraction | undefined;
+  minPctAscOfCollateral: Fraction;
+  ascExempt: boolean;
+}
+
+export type PrimeInput = { name: string } & { [Field in keyof Prime]?: Prime[Field] | undefined };
+
+export const MAX_PCT_LATENT_ASC: Fraction = parseDecimal("0.25");
+const DEFAULT_MIN_PCT_ASC: Fraction = parseDecimal("0.05");
+
+export function checkPrime({ name, maxPctLatentAsc, minPctAscOfCollateral }: Prime): void {
+  const checkRange = (field: string, value: Fraction, limit: Fraction): void => {
+    if (typeof value !== "bigint" || value < 0n || value > limit) {
+      throw new RuleError(`${name}'s ${field} must be a fraction from 0 to ${formatDecimal(limit)}.`);
+    }
+  };
+  if (maxPctLatentAsc !== undefined) checkRange("maxPctLatentAsc", maxPctLatentAsc, MAX_PCT_LATENT_ASC);
+  checkRange("minPctAscOfCollateral", minPctAscOfCollateral, WAD);
+}
+
+/** Fills in the defaults and checks the limits. */
+export function definePrime(input: PrimeInput): Prime {
+  const prime: Prime = {
+    name: input.name,
+    aliases: input.aliases ?? [],
+    outputStablecoins: input.outputStablecoins ?? [],
+    psmProtocols: input.psmProtocols ?? [],
+    almProxy: input.almProxy,
+    allocationBufferProtocol: input.allocationBufferProtocol,
+    networks: input.networks ?? [],
+    maxPctLatentAsc: input.maxPctLatentAsc,
+    minPctAscOfCollateral: input.minPctAscOfCollateral ?? DEFAULT_MIN_PCT_ASC,
+    ascExempt: input.ascExempt ?? false,
+  };
+  checkPrime(prime);
+  return prime;
+}
+
+const BUILT_IN: readonly PrimeInput[] = [
+  { name: "Spark" },
+  { name: "Grove" },
+  { name: "Keel", ascExempt: true },
+  { name: "Skybase" },
+  { name: "Pattern" },
+  { name: "Osero", aliases: ["Launch Agent 6"] },
+  { name: "Launch Agent 7" },
+  { name: "Obex" },
+  // No Prime, but it holds the LitePSM and G-UNI positions until they pass to Grove.
+  { name: "Sky Core", ascExempt: true },
+];
+
+export const BUILT_IN_PRIMES: readonly Prime[] = BUILT_IN.map((input) =>
+  definePrime({
+    outputStablecoins: ["USDS", "DAI"],
+    psmProtocols: ["LitePSM", "PSM3"],
+    almProxy: "ALM Proxy",
+    allocationBufferProtocol: "Allocator Buffer",
+    maxPctLatentAsc: MAX_PCT_LATENT_ASC,
+    ...input,
+  }),
+);
+
+export const answersTo = (prime: Prime, name: string): boolean =>
+  sameName(prime.name, name) || prime.aliases.some((alias) => sameName(alias, name));
+
+/** Finds a Prime by its name or an alias, in any letter case. */
+export function findPrime(name: string, primes: readonly Prime[] = BUILT_IN_PRIMES): Prime {
+  const prime = primes.find((candidate) => answersTo(candidate, name));
+  if (prime) return prime;
+  const known = primes.map((candidate) => candidate.name).join(", ");
+  throw new RuleError(`Unknown Prime ${JSON.stringify(name.slice(0, 60))}. Use one of: ${known}.`);
+}

@@ -1,0 +1,43 @@
+import { type Classification, classify } from "./classify.js";
+import type { Usd } from "./decimal.js";
+import { checkPosition, type Position, type PositionValue } from "./position.js";
+import { answersTo, type Prime } from "./prime.js";
+import { type Rulebook, termsOf } from "./rulebooks.js";
+
+/** The four sums from which every other figure follows. */
+export interface Totals {
+  restingAsc: Usd;
+  latentAsc: Usd;
+  collateralPortfolio: Usd;
+  dabActual: Usd;
+}
+
+export const emptyTotals = (): Totals => ({
+  restingAsc: 0n,
+  latentAsc: 0n,
+  collateralPortfolio: 0n,
+  dabActual: 0n,
+});
+
+/** The part of a position's value that a rulebook counts. */
+export const countedUsd = ({ valueUsd, skyDirectUsd = 0n }: PositionValue, rulebook: Rulebook): Usd =>
+  termsOf(rulebook).excludesSkyDirect ? valueUsd - skyDirectUsd : valueUsd;
+
+/** Adds in place, since the indexer sums a whole portfolio on every log. */
+export function addToTotals(totals: Totals, classification: Classification, counted: Usd): void {
+  if (classification.bucket === "RESTING") totals.restingAsc += counted;
+  if (classification.bucket === "LATENT") totals.latentAsc += counted;
+  if (classification.inPortfolio) totals.collateralPortfolio += counted;
+  if (classification.countsTowardDab) totals.dabActual += counted;
+}
+
+/** Sums the positions that the Prime owns, and ignores the others. */
+export function totalsOf(prime: Prime, positions: Iterable<Position>, rulebook: Rulebook = "spec"): Totals {
+  const totals = emptyTotals();
+  for (const position of positions) {
+    if (!answersTo(prime, position.owner)) continue;
+    checkPosition(position);
+    addToTotals(totals, classify(prime, position, rulebook), countedUsd(position, rulebook));
+  }
+  return totals;
+}

@@ -1,0 +1,135 @@
+import { z } from "zod/v4";
+
+interface Declaration {
+  variable: string;
+  type: { label: string; schema: z.ZodType };
+  /** As the user would type it. A setting without one is optional. */
+  default?: string;
+  description: string;
+  /** Kept out of logs and errors. */
+  sensitive?: true;
+}
+
+const isUrl = (text: string, protocols: readonly string[]): boolean =>
+  URL.canParse(text) && protocols.includes(new URL(text).protocol);
+
+const text = { label: "text", schema: z.string() };
+const flag = { label: "true or false", schema: z.stringbool() };
+const httpUrl = {
+  label: "an http(s) URL",
+  schema: z.string().refine((url) => isUrl(url, ["http:", "https:"])),
+};
+const integer = (min: number, max: number) => ({
+  label: `a whole number from ${min} to ${max}`,
+  schema: z.coerce.number().int().min(min).max(max),
+});
+
+/** Stands for one variable per chain, with the chain id in place of the brackets. */
+export const RPC_URLS = {
+  variable: "PONDER_RPC_URL_<chainId>",
+  type: {
+    label: "http(s) URLs, with commas between them",
+    schema: z
+      .string()
+      .transform((list) => list.split(/\s*,\s*/).filter(Boolean))
+      .pipe(z.array(httpUrl.schema).min(1)),
+  },
+  description: "A network's RPC endpoint, then its fallbacks. A network without one is skipped.",
+  sensitive: true,
+} satisfies Declaration;
+
+export const SETTINGS = {
+  databaseUrl: {
+    variable: "DATABASE_URL",
+    type: { label: "a postgres:// URL", schema: z.string().regex(/^postgres(ql)?:\/\//) },
+    description: "Selects Postgres. Without it, an embedded database lives in the data folder.",
+    sensitive: true,
+  },
+  deployment: {
+    variable: "SKY_ASC_DEPLOYMENT",
+    type: text,
+    description: "The deployment file, when `--deployment` is not given.",
+  },
+  rpcRequestsPerSecond: {
+    variable: "SKY_ASC_RPC_REQUESTS_PER_SECOND",
+    type: integer(1, 100_000),
+    default: "25",
+    description: "The request budget of each network.",
+  },
+  rpcTimeoutMs: {
+    variable: "SKY_ASC_RPC_TIMEOUT_MS",
+    type: integer(100, 600_000),
+    default: "20000",
+    description: "How long one RPC request may take before it is tried again.",
+  },
+  pollingIntervalMs: {
+    variable: "SKY_ASC_POLLING_INTERVAL_MS",
+    type: integer(100, 600_000),
+    default: "1000",
+    description: "How often each network is asked for its newest block.",
+  },
+  maxLagSeconds: {
+    variable: "SKY_ASC_MAX_LAG_SECONDS",
+    type: integer(1, 1_000_000_000),
+    default: "300",
+    description: "A network that is indexed less recently than this is stale.",
+  },
+  logLevel: {
+    variable: "SKY_ASC_LOG_LEVEL",
+    type: { label: "error, warn, info or debug", schema: z.enum(["error", "warn", "info", "debug"]) },
+    default: "warn",
+    description: "How much Ponder logs.",
+  },
+  defillama: {
+    variable: "SKY_ASC_DEFILLAMA",
+    type: flag,
+    default: "false",
+    description: "Turns on DefiLlama, as a second opinion and for tokens that list it as a source.",
+  },
+  defillamaUrl: {
+    variable: "SKY_ASC_DEFILLAMA_URL",
+    type: httpUrl,
+    default: "https://coins.llama.fi",
+    description: "The base URL of DefiLlama's coins API.",
+    sensitive: true,
+  },
+  pragmaRpcUrl: {
+    variable: "SKY_ASC_PRAGMA_RPC_URL",
+    type: httpUrl,
+    description: "A Starknet RPC endpoint. Setting it turns on Pragma as a second opinion.",
+    sensitive: true,
+  },
+  pragmaOracle: {
+    variable: "SKY_ASC_PRAGMA_ORACLE",
+    type: { label: "a Starknet address", schema: z.string().regex(/^0x[0-9a-f]{1,64}$/i) },
+    default: "0x2a85bd616f912537c50a49a4076db02c00b29b2cdc8a197ce92ed1837fa875b",
+    description: "Pragma's oracle contract.",
+  },
+  priceTimeoutMs: {
+    variable: "SKY_ASC_PRICE_TIMEOUT_MS",
+    type: integer(50, 600_000),
+    default: "5000",
+    description: "How long one request to DefiLlama or Pragma may take.",
+  },
+  priceRetries: {
+    variable: "SKY_ASC_PRICE_RETRIES",
+    type: integer(0, 10),
+    default: "2",
+    description: "How often a failed request to DefiLlama or Pragma is tried again.",
+  },
+  priceRequestsPerSecond: {
+    variable: "SKY_ASC_PRICE_REQUESTS_PER_SECOND",
+    type: integer(1, 10_000),
+    default: "4",
+    description: "The request budget of DefiLlama, and of Pragma.",
+  },
+  webhookSecret: {
+    variable: "SKY_ASC_WEBHOOK_SECRET",
+    type: text,
+    description: "The key with which `watch` signs its webhooks.",
+    sensitive: true,
+  },
+} satisfies Record<string, Declaration>;
+
+export const DECLARATIONS: readonly Declaration[] = [RPC_URLS, ...Object.values(SETTINGS)];
+export type { Declaration };

@@ -1,0 +1,66 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { packagePath } from "../../cli/paths.js";
+
+export interface RunningCli {
+  child: ChildProcess;
+  stdout: () => string;
+  stderr: () => string;
+  exited: Promise<number | null>;
+}
+
+interface Options {
+  env?: Record<string, string | undefined>;
+  cwd?: string;
+  input?: string | Uint8Array;
+}
+
+/** Starts the built command, with none of the developer's own endpoints or settings. */
+export function spawnCli(args: string[], { env, cwd, input }: Options = {}): RunningCli {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(PONDER_|SKY_ASC_|DATABASE_)/.test(name),
+  );
+  const child = spawn(process.execPath, [packagePath("dist/cli.js"), ...args], {
+    cwd,
+    env: { ...Object.fromEntries(inherited), ...env },
+  });
+  const output = { stdout: "", stderr: "" };
+  for (const stream of ["stdout", "stderr"] as const) {
+    child[stream].setEncoding("utf8").on("data", (chunk) => {
+      output[stream] += chunk;
+    });
+  }
+  child.stdin.on("error", () => {}).end(input);
+  const exited = new Promise<number | null>((resolve) => child.on("close", resolve));
+  return { child, stdout: () => output.stdout, stderr: () => output.stderr, exited };
+}
+
+export async function runCli(args: string[], options?: Options) {
+  const running = spawnCli(args, options);
+  const code = await running.exited;
+  return { code, stdout: running.stdout(), stderr: running.stderr() };
+}
+
+/** Polls until `check` returns something truthy. A throw counts as "not yet". */
+export async function waitFor<Value>(what: string, check: () => Value | Promise<Value>, timeoutMs = 120_000) {
+  const deadline = Date.now() + timeoutMs;
+  let lastError: unknown;
+  while (Date.now() < deadline) {
+    try {
+      const value = await check();
+      if (value) return value as NonNullable<Value>;
+    } catch (error) {
+      lastError = error;
+    }
+    await sleep(100);
+  }
+  throw new Error(`Timed out waiting for ${what}`, { cause: lastError });
+}
+
+export function scratchFolder() {
+  const path = mkdtempSync(join(tmpdir(), "sky-asc-test-"));
+  return { path, remove: () => rmSync(path, { recursive: true, force: true }) };
+}
