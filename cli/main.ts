@@ -3,11 +3,17 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { RuleError } from "../src/rules/errors.js";
 import { UserError } from "../src/support/errors.js";
+import { addDemoCommand } from "./commands/demo.js";
+import { addDoctorCommand } from "./commands/doctor.js";
 import { addEvaluateCommand } from "./commands/evaluate.js";
+import { addPruneCommand } from "./commands/prune.js";
 import { addReportCommand } from "./commands/report.js";
+import { addServeCommand } from "./commands/serve.js";
+import { addStartCommand } from "./commands/start.js";
 import { addWatchCommand } from "./commands/watch.js";
 import { log } from "./log.js";
 import { packagePath } from "./paths.js";
+import { isShuttingDown, shutDown } from "./run/shutdown.js";
 
 const EXIT_BAD_INPUT = 2;
 const EXIT_INTERNAL = 70;
@@ -17,13 +23,24 @@ const { version, description } = JSON.parse(readFileSync(packagePath("package.js
   description: string;
 };
 const program = new Command("sky-asc").description(description).version(version).exitOverride();
-for (const add of [addEvaluateCommand, addWatchCommand, addReportCommand]) add(program);
+for (const add of [
+  addStartCommand,
+  addDemoCommand,
+  addServeCommand,
+  addDoctorCommand,
+  addPruneCommand,
+  addEvaluateCommand,
+  addWatchCommand,
+  addReportCommand,
+])
+  add(program);
 
-function fail(error: unknown): never {
+function fail(error: unknown): void {
+  if (isShuttingDown()) return;
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : EXIT_BAD_INPUT);
   const isUsers = error instanceof UserError || error instanceof RuleError;
   log(isUsers ? error.message : `Internal error: ${error instanceof Error ? error.stack : String(error)}`);
-  process.exit(isUsers ? EXIT_BAD_INPUT : EXIT_INTERNAL);
+  void shutDown(isUsers ? EXIT_BAD_INPUT : EXIT_INTERNAL);
 }
 
 // Node's own handler would print uncensored, and exit with 1, which here means a breach.

@@ -1,12 +1,75 @@
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { build } from "esbuild";
+import { compileStandIns } from "./stand-ins.js";
 
-await build({
-  entryPoints: { cli: "cli/main.ts", index: "src/rules/index.ts" },
-  outdir: "dist",
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  packages: "external",
-});
+const require = createRequire(import.meta.url);
+
+async function buildNode(): Promise<void> {
+  const shared = {
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    packages: "external",
+    outdir: "dist",
+  } as const;
+  await build({
+    ...shared,
+    entryPoints: { cli: "cli/main.ts", index: "src/rules/index.ts" },
+    splitting: true,
+  });
+  chmodSync("dist/cli.js", 0o755);
+
+  // The indexer's code is part of a build's identity, so it is bundled apart from the API and the commands.
+  const { metafile } = await build({
+    ...shared,
+    entryPoints: { indexer: "cli/indexer-main.ts" },
+    metafile: true,
+  });
+  const { dependencies } = JSON.parse(readFileSync("package.json", "utf8")) as {
+    dependencies: { ponder: string };
+  };
+  const hash = createHash("sha256").update(dependencies.ponder);
+  for (const file of Object.keys(metafile.outputs)) hash.update(readFileSync(file));
+  writeFileSync("dist/indexer.hash", hash.digest("hex"));
+}
+
+function buildTypes(): void {
+  const options = [
+    "--declaration",
+    "--emitDeclarationOnly",
+    "--strict",
+    "--skipLibCheck",
+    "--target",
+    "ES2023",
+    "--module",
+    "NodeNext",
+  ];
+  const files = ["--outDir", "dist/types", "--typeRoots", "dist/types", "src/rules/index.ts"];
+  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), ...options, ...files], {
+    stdio: "inherit",
+  });
+}
+
+async function buildWeb(): Promise<void> {
+  cpSync("web/public", "dist/web", { recursive: true });
+  await build({
+    entryPoints: { dashboard: "web/dashboard/main.tsx", graphiql: "web/graphiql.ts" },
+    outdir: "dist/web",
+    bundle: true,
+    minify: true,
+    format: "esm",
+    target: "es2022",
+    legalComments: "eof",
+    define: { "process.env.NODE_ENV": '"production"' },
+  });
+}
+
+rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+await Promise.all([buildNode(), buildWeb()]);
+buildTypes();
+writeFileSync("dist/stand-ins.json", await compileStandIns());

@@ -51,15 +51,17 @@ const SIDES = {
   COLLATERAL_RATIO: ["asc", "requiredAsc"],
 } as const;
 
+export const thresholdOf = (figures: Figures, constraint: Constraint): Usd | null =>
+  figures[SIDES[constraint][1]];
+
 export function slackOf(figures: Figures, constraint: Constraint, warningRatio?: Fraction): Slack {
-  const [actualField, thresholdField] = SIDES[constraint];
   const slack = figures.slack[constraint];
-  const threshold = figures[thresholdField];
+  const threshold = thresholdOf(figures, constraint);
   return {
     constraint,
     status: statusOf(slack, threshold, warningRatio),
     slack,
-    actual: figures[actualField],
+    actual: figures[SIDES[constraint][0]],
     threshold,
   };
 }

@@ -1,0 +1,75 @@
+import { parseAbiItem } from "viem";
+
+export const aToken = {
+  UNDERLYING_ASSET_ADDRESS: parseAbiItem("function UNDERLYING_ASSET_ADDRESS() view returns (address)"),
+  POOL: parseAbiItem("function POOL() view returns (address)"),
+};
+
+export const aavePool = {
+  getConfiguration: parseAbiItem("function getConfiguration(address) view returns (uint256)"),
+  getVirtualUnderlyingBalance: parseAbiItem(
+    "function getVirtualUnderlyingBalance(address) view returns (uint128)",
+  ),
+};
+
+export const morphoVaultV2 = {
+  liquidityAdapter: parseAbiItem("function liquidityAdapter() view returns (address)"),
+  liquidityData: parseAbiItem("function liquidityData() view returns (bytes)"),
+};
+
+export const morphoAdapter = {
+  morphoVaultV1: parseAbiItem("function morphoVaultV1() view returns (address)"),
+  morpho: parseAbiItem("function morpho() view returns (address)"),
+};
+
+export const morphoBlue = {
+  market: parseAbiItem(
+    "function market(bytes32) view returns (uint128 supplyAssets, uint128 supplyShares, uint128 borrowAssets, uint128, uint128, uint128)",
+  ),
+  position: parseAbiItem(
+    "function position(bytes32, address) view returns (uint256 supplyShares, uint128, uint128)",
+  ),
+};
+
+export const maple = {
+  convertToExitAssets: parseAbiItem("function convertToExitAssets(uint256) view returns (uint256)"),
+  manager: parseAbiItem("function manager() view returns (address)"),
+  withdrawalManager: parseAbiItem("function withdrawalManager() view returns (address)"),
+  manualSharesAvailable: parseAbiItem("function manualSharesAvailable(address) view returns (uint256)"),
+  userEscrowedShares: parseAbiItem("function userEscrowedShares(address) view returns (uint256)"),
+  requestIds: parseAbiItem("function requestIds(address) view returns (uint128)"),
+  requests: parseAbiItem("function requests(uint128) view returns (address owner, uint256 shares)"),
+};
+
+export const ethena = {
+  cooldowns: parseAbiItem("function cooldowns(address) view returns (uint104 cooldownEnd, uint256 amount)"),
+  cooldownDuration: parseAbiItem("function cooldownDuration() view returns (uint24)"),
+};
+
+export const erc7540 = {
+  share: parseAbiItem("function share() view returns (address)"),
+  pendingDepositRequest: parseAbiItem(
+    "function pendingDepositRequest(uint256, address) view returns (uint256)",
+  ),
+  pendingRedeemRequest: parseAbiItem(
+    "function pendingRedeemRequest(uint256, address) view returns (uint256)",
+  ),
+  claimableCancelDepositRequest: parseAbiItem(
+    "function claimableCancelDepositRequest(uint256, address) view returns (uint256)",
+  ),
+  claimableCancelRedeemRequest: parseAbiItem(
+    "function claimableCancelRedeemRequest(uint256, address) view returns (uint256)",
+  ),
+  DepositRequest: parseAbiItem(
+    "event DepositRequest(address indexed controller, address indexed owner, uint256 indexed requestId, address sender, uint256 assets)",
+  ),
+  RedeemRequest: parseAbiItem(
+    "event RedeemRequest(address indexed controller, address indexed owner, uint256 indexed requestId, address sender, uint256 shares)",
+  ),
+  DepositClaimable: parseAbiItem(
+    "event DepositClaimable(address indexed controller, uint256 indexed requestId, uint256 assets, uint256 shares)",
+  ),
+  RedeemClaimable: parseAbiItem(
+    "event RedeemClaimable(address indexed controller, uint256 indexed requestId, uint256 assets, uint256 shares)",
+  ),
+};

@@ -1,0 +1,33 @@
+import { parseAbiItem } from "viem";
+
+export const erc20 = {
+  balanceOf: parseAbiItem("function balanceOf(address) view returns (uint256)"),
+  totalSupply: parseAbiItem("function totalSupply() view returns (uint256)"),
+  decimals: parseAbiItem("function decimals() view returns (uint8)"),
+  Transfer: parseAbiItem("event Transfer(address indexed from, address indexed to, uint256 value)"),
+};
+
+export const erc721 = {
+  balanceOf: parseAbiItem("function balanceOf(address) view returns (uint256)"),
+  ownerOf: parseAbiItem("function ownerOf(uint256) view returns (address)"),
+  tokenOfOwnerByIndex: parseAbiItem("function tokenOfOwnerByIndex(address, uint256) view returns (uint256)"),
+  Transfer: parseAbiItem("event Transfer(address indexed from, address indexed to, uint256 indexed tokenId)"),
+};
+
+export const erc4626 = {
+  asset: parseAbiItem("function asset() view returns (address)"),
+  convertToAssets: parseAbiItem("function convertToAssets(uint256) view returns (uint256)"),
+  maxMint: parseAbiItem("function maxMint(address) view returns (uint256)"),
+  maxWithdraw: parseAbiItem("function maxWithdraw(address) view returns (uint256)"),
+  Deposit: parseAbiItem(
+    "event Deposit(address indexed sender, address indexed owner, uint256 assets, uint256 shares)",
+  ),
+  Withdraw: parseAbiItem(
+    "event Withdraw(address indexed sender, address indexed receiver, address indexed owner, uint256 assets, uint256 shares)",
+  ),
+};
+
+export const weth = {
+  Deposit: parseAbiItem("event Deposit(address indexed owner, uint256 value)"),
+  Withdrawal: parseAbiItem("event Withdrawal(address indexed owner, uint256 value)"),
+};

@@ -1,0 +1,46 @@
+import { type Command, Option } from "commander";
+import { log } from "../log.js";
+import { dataDirOption, deploymentOption, fromOption, hostOption, portOption } from "../options.js";
+import { deploymentPath } from "../paths.js";
+import { loadSettings } from "../settings.js";
+
+interface StartFlags {
+  deployment?: string;
+  from?: string;
+  port: number;
+  host: string;
+  dataDir: string;
+  orDemo?: boolean;
+}
+
+async function start(flags: StartFlags): Promise<void> {
+  const settings = loadSettings();
+  if (flags.orDemo && settings.rpcUrls.size === 0 && !flags.deployment && !settings.deployment) {
+    log("No RPC URL and no deployment are set, so this runs `sky-asc demo`.");
+    return (await import("../run/demo.js")).runDemo(flags);
+  }
+  const { loadDeployment } = await import("../../src/deployment/load.js");
+  const { parseFrom } = await import("../run/start-point.js");
+  const { Service, selectNetworks } = await import("../run/service.js");
+  const loaded = loadDeployment(deploymentPath(flags.deployment ?? settings.deployment));
+  const from = flags.from === undefined ? undefined : parseFrom(flags.from);
+  const networks = selectNetworks(loaded.deployment, settings);
+  const service = new Service({ ...flags, from, demo: false });
+  const url = await service.listen(settings);
+  const opened = await service.open(settings.databaseUrl);
+  log(`Dashboard: ${url}/  GraphQL: ${url}/graphql`);
+  await service.index(opened, loaded, networks, process.env);
+}
+
+export function addStartCommand(program: Command): void {
+  program
+    .command("start")
+    .description("index the chains and serve the API and the dashboard")
+    .addOption(deploymentOption())
+    .addOption(fromOption())
+    .addOption(portOption())
+    .addOption(hostOption())
+    .addOption(dataDirOption())
+    .addOption(new Option("--or-demo", "run the demo when nothing is configured").hideHelp())
+    .action(start);
+}

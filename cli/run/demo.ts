@@ -1,0 +1,77 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { DevChain } from "../../devnet/chain.js";
+import { setStage } from "../../devnet/demo/stage.js";
+import { STORY_DAYS, STORY_SECONDS, Story } from "../../devnet/demo/story.js";
+import { DevNetwork } from "../../devnet/world.js";
+import { validateDeployment } from "../../src/deployment/validate.js";
+import { rpcVariable } from "../../src/settings/read.js";
+import { nowSeconds } from "../../src/support/time.js";
+import { log } from "../log.js";
+import { loadSettings } from "../settings.js";
+import { lockFolder } from "./folder-lock.js";
+import type { Address } from "./http-server.js";
+import { Service } from "./service.js";
+import { onShutdown } from "./shutdown.js";
+
+export interface DemoFlags extends Address {
+  dataDir: string;
+}
+
+const TICK_MS = 3_000;
+
+/** The demo's chains bear real chain ids, so none of the user's endpoints or databases may reach it. */
+const demoEnvironment = (): NodeJS.ProcessEnv => ({
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(PONDER_|DATABASE_|SKY_ASC_(?!LOG_LEVEL))/.test(name)),
+  ),
+  SKY_ASC_RPC_REQUESTS_PER_SECOND: "5000",
+  SKY_ASC_POLLING_INTERVAL_MS: "500",
+});
+
+async function startNetwork(name: string, chainId: number, timestamp: number): Promise<DevNetwork> {
+  const chain = await DevChain.start({ chainId, timestamp });
+  onShutdown(chain.anvil.stop);
+  return new DevNetwork(name, chain);
+}
+
+export async function runDemo(flags: DemoFlags): Promise<void> {
+  const environment = demoEnvironment();
+  // Its own folder, made anew each time: real data in the same data folder stays untouched.
+  const demoDir = join(flags.dataDir, "demo");
+  const dataDir = join(demoDir, "data");
+  const service = new Service({ ...flags, dataDir, demo: true });
+  const url = await service.listen(loadSettings(environment));
+  onShutdown((await lockFolder(demoDir)).release);
+  const wipe = (): void => rmSync(dataDir, { recursive: true, force: true });
+  wipe();
+  onShutdown(wipe);
+  log("DEMO: two local chains play a made-up story. No figure is real.");
+
+  const genesis = nowSeconds() - STORY_SECONDS - 1;
+  const [ethereum, base] = await Promise.all([
+    startNetwork("Ethereum", 1, genesis),
+    startNetwork("Base", 8453, genesis),
+  ]);
+  for (const { chain } of [ethereum, base]) environment[rpcVariable(chain.options.chainId)] = chain.anvil.url;
+  const stage = await setStage(ethereum, base);
+  const story = new Story(stage);
+  const [opened] = await Promise.all([
+    service.open(undefined),
+    story.play((day) => day % 15 === 0 && log(`Playing the story: day ${day} of ${STORY_DAYS}.`)),
+  ]);
+
+  log(`Dashboard: ${url}/  GraphQL: ${url}/graphql`);
+  const deployment = validateDeployment(stage.deployment);
+  const indexing = service.index(
+    opened,
+    { document: stage.deployment, deployment },
+    deployment.networks,
+    environment,
+  );
+  const ticking = (async () => {
+    for (; ; await sleep(TICK_MS)) await story.tick(nowSeconds());
+  })();
+  await Promise.all([indexing, ticking]);
+}

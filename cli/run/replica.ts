@@ -1,0 +1,42 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type Backend, createBackend } from "../../src/api/backend.js";
+import { findServedBuild } from "../../src/database/builds.js";
+import { DatabaseUnavailable, isMissingTable } from "../../src/database/database.js";
+import { openPostgres, unreachableDatabase } from "../../src/database/postgres.js";
+import type { PlanSpec } from "../../src/deployment/plan.js";
+import { UserError } from "../../src/support/errors.js";
+import { log } from "../log.js";
+import { loadSettings } from "../settings.js";
+import { type Address, serveApi } from "./http-server.js";
+import { onShutdown } from "./shutdown.js";
+
+const FOLLOW_EVERY_MS = 1_000;
+
+/** Serves whichever build the indexer has published. The plan comes from the database, so it needs no files. */
+export async function runReplica(address: Address): Promise<void> {
+  const settings = loadSettings();
+  if (!settings.databaseUrl)
+    throw new UserError("A replica reads from Postgres. Set DATABASE_URL to the indexer's database.");
+  const database = openPostgres(settings.databaseUrl);
+  await database.query("select 1").catch((error: unknown) => Promise.reject(unreachableDatabase(error)));
+
+  let backend: Backend | undefined;
+  const server = await serveApi(address, { settings, backend: () => backend, unreachable: new Set() });
+  onShutdown(server.close);
+  log(`Dashboard: ${server.url}/  GraphQL: ${server.url}/graphql`);
+
+  for (let served: string | undefined; ; await sleep(FOLLOW_EVERY_MS)) {
+    const build = await findServedBuild(database).catch((error: unknown) => {
+      if (error instanceof DatabaseUnavailable || isMissingTable(error)) return undefined;
+      throw error;
+    });
+    if (!build) {
+      if (served === undefined) log("Waiting for `sky-asc start` to index into this database.");
+      served ??= "";
+    } else if (build.schema + build.spec !== served) {
+      backend = createBackend(database, { schema: build.schema, spec: JSON.parse(build.spec) as PlanSpec });
+      served = build.schema + build.spec;
+      log(`Serving the schema ${build.schema}.`);
+    }
+  }
+}

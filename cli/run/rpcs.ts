@@ -1,0 +1,67 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { RpcFault } from "../../src/chain/endpoint.js";
+import { createRpc, type Rpc, verifyChainId } from "../../src/chain/rpc.js";
+import type { NetworkConfig } from "../../src/deployment/schema.js";
+import { rpcVariable, type Settings } from "../../src/settings/read.js";
+import { log } from "../log.js";
+
+export const rpcOf = (
+  { name, chainId }: NetworkConfig,
+  settings: Settings,
+  attempts = Number.POSITIVE_INFINITY,
+): Rpc =>
+  createRpc({
+    network: name,
+    chainId,
+    urls: settings.rpcUrls.get(chainId) ?? [],
+    requestsPerSecond: settings.rpcRequestsPerSecond,
+    timeoutMs: settings.rpcTimeoutMs,
+    attempts,
+    warn: log,
+  });
+
+const PROBE_TIMEOUT_MS = 5_000;
+const PROBE_PAUSE_MS = 1_000;
+
+/** Why no URL of the network answers, if none does. Throws when any of them serves another chain. */
+export async function probeNetwork(
+  { name, chainId }: NetworkConfig,
+  settings: Settings,
+  timeoutMs: number,
+): Promise<string | undefined> {
+  const options = { network: name, chainId, urls: settings.rpcUrls.get(chainId) ?? [], timeoutMs };
+  const faults = await Promise.all(
+    options.urls.map((url) =>
+      verifyChainId(url, options).catch((error: unknown) => {
+        if (error instanceof RpcFault) return error.message;
+        throw error;
+      }),
+    ),
+  );
+  return faults.includes(undefined) ? undefined : (faults[0] ?? undefined);
+}
+
+/** Returns once every network answers. `unreachable` holds the names of those that do not, meanwhile. */
+export async function waitForNetworks(
+  networks: readonly NetworkConfig[],
+  settings: Settings,
+  unreachable: Set<string>,
+): Promise<void> {
+  await Promise.all(
+    networks.map(async (network) => {
+      for (let attempt = 0; ; attempt++) {
+        // A dead fallback should not hold up the start, but a slow primary must get through in the end.
+        const timeoutMs = Math.min(settings.rpcTimeoutMs, PROBE_TIMEOUT_MS * (attempt + 1));
+        const fault = await probeNetwork(network, settings, timeoutMs);
+        if (fault === undefined) break;
+        if (attempt === 1)
+          log(
+            `${network.name} does not answer (${fault}). Check ${rpcVariable(network.chainId)}; waiting for it.`,
+          );
+        if (attempt > 0) unreachable.add(network.name);
+        await sleep(attempt === 0 ? 0 : PROBE_PAUSE_MS);
+      }
+      if (unreachable.delete(network.name)) log(`${network.name} answers again.`);
+    }),
+  );
+}

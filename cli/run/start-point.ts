@@ -1,0 +1,79 @@
+import { z } from "zod/v4";
+import { fetchBlock, lastBlockBy } from "../../src/chain/blocks.js";
+import type { Rpc } from "../../src/chain/rpc.js";
+import type { Database } from "../../src/database/database.js";
+import { readNote, writeNote } from "../../src/database/store.js";
+import type { NetworkConfig } from "../../src/deployment/schema.js";
+import { UserError } from "../../src/support/errors.js";
+import { isoTime, parseTime } from "../../src/support/time.js";
+import { log } from "../log.js";
+
+export type From = number | "latest" | "beginning";
+
+export function parseFrom(text: string): From {
+  const word = text.trim().toLowerCase();
+  if (word === "latest" || word === "beginning") return word;
+  // 20261101 or a block number would pass for a second in 1970.
+  const time = /^\d{1,9}$/.test(word) ? undefined : parseTime(text);
+  if (time !== undefined) return time;
+  throw new UserError(
+    `--from takes a date such as 2026-11-01, "latest" or "beginning", not ${JSON.stringify(text)}.`,
+  );
+}
+
+const startPointSchema = z.object({
+  from: z.union([z.number(), z.enum(["latest", "beginning"])]),
+  timestamp: z.number().optional(),
+  /** By chain id. Zero where the network's own start block is the later one. */
+  blocks: z.record(z.string(), z.number()),
+});
+
+type StartPoint = z.output<typeof startPointSchema>;
+
+export interface ConnectedNetwork {
+  network: NetworkConfig;
+  rpc: Rpc;
+}
+
+/** Fills in the blocks that the start point lacks: on each chain, the last one at or before one shared time. */
+export async function findStartBlocks(
+  point: StartPoint,
+  networks: readonly ConnectedNetwork[],
+): Promise<StartPoint> {
+  const missing = networks.filter(({ network }) => point.blocks[network.chainId] === undefined);
+  if (point.from === "beginning" || missing.length === 0) return point;
+  const heads = await Promise.all(missing.map(({ rpc }) => fetchBlock(rpc, "latest")));
+  const newest = Math.min(...heads.map((head) => head.timestamp));
+  const timestamp = point.timestamp ?? (point.from === "latest" ? newest : point.from);
+  if (timestamp > newest) {
+    throw new UserError(
+      `--from ${isoTime(timestamp)} is later than the chains, which reach ${isoTime(newest)}. Use --from latest.`,
+    );
+  }
+  const found = await Promise.all(
+    missing.map(async ({ network, rpc }) => [
+      network.chainId,
+      (await lastBlockBy(rpc, timestamp, network.startBlock)) ?? 0,
+    ]),
+  );
+  return { from: point.from, timestamp, blocks: { ...point.blocks, ...Object.fromEntries(found) } };
+}
+
+/** The start blocks for `--from`. They are stored, so a restart with the same flag, or with none, resumes. */
+export async function resolveStartBlocks(
+  database: Database,
+  from: From | undefined,
+  networks: readonly ConnectedNetwork[],
+): Promise<Record<string, number>> {
+  const stored = startPointSchema.safeParse(await readNote(database, "startPoint")).data;
+  const isSame = stored && (from === undefined || from === stored.from);
+  const point = await findStartBlocks(isSame ? stored : { from: from ?? "beginning", blocks: {} }, networks);
+  await writeNote(database, "startPoint", point);
+  if (point.timestamp !== undefined)
+    log(`History starts at ${isoTime(point.timestamp)}. For all of it, use --from beginning.`);
+  return Object.fromEntries(
+    networks.flatMap(({ network: { chainId } }) =>
+      point.blocks[chainId] ? [[chainId, point.blocks[chainId]]] : [],
+    ),
+  );
+}

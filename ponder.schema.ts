@@ -1,0 +1,188 @@
+import { bigint, boolean, index, int8, integer, jsonb, onchainTable, primaryKey, sql, text } from "ponder";
+import { SLACK_SERIES } from "./src/history/series.js";
+import type { StoredSpans } from "./src/history/spans.js";
+import type { Status } from "./src/rules/assess.js";
+
+export { indexingProgress, position, primeAsc, slackHistory } from "./src/history/views.js";
+
+// Dollars and fractions have 18 decimals, amounts the token's own. Times are Unix seconds.
+//
+// A table named *_change has one row for each second at whose end its subject differed from the second
+// before. Rows of the newest second are provisional until every chain has passed it, so readers take
+// the last row at or before indexing_progress.indexed_to.
+
+const seconds = () => int8({ mode: "number" });
+const whole = () => bigint().notNull();
+
+export const holding = onchainTable("holding", {
+  id: text().primaryKey(),
+  prime: text().notNull(),
+  venue: text().notNull(),
+  token: text().notNull(),
+  protocol: text().notNull(),
+  network: text().notNull(),
+  decimals: integer().notNull(),
+  queued: boolean().notNull(),
+});
+
+/** The rules' verdict on each holding, so that the views only add. */
+export const classification = onchainTable(
+  "classification",
+  {
+    positionId: text().notNull(),
+    rulebook: text().notNull(),
+    bucket: text().notNull(),
+    countsTowardDab: boolean().notNull(),
+    inPortfolio: boolean().notNull(),
+    reason: text().notNull(),
+  },
+  (table) => ({ pk: primaryKey({ columns: [table.positionId, table.rulebook] }) }),
+);
+
+export const primeRule = onchainTable(
+  "prime_rule",
+  {
+    prime: text().notNull(),
+    rulebook: text().notNull(),
+    exempt: boolean().notNull(),
+    minPctAsc: whole(),
+    maxPctLatent: bigint(),
+    dabShare: whole(),
+    dabOnActualAsc: boolean().notNull(),
+    excludesSkyDirect: boolean().notNull(),
+  },
+  (table) => ({ pk: primaryKey({ columns: [table.prime, table.rulebook] }) }),
+);
+
+export const positionChange = onchainTable(
+  "position_change",
+  {
+    key: text("position_id").notNull(),
+    timestamp: seconds().notNull(),
+    amount: whole(),
+    valueUsd: whole(),
+    skyDirectUsd: whole(),
+    withdrawable: bigint(),
+    flag: text(),
+    /** JSON: what moved the value in this second. */
+    moves: text().notNull(),
+  },
+  (table) => ({ pk: primaryKey({ columns: [table.key, table.timestamp] }) }),
+);
+
+export const priceChange = onchainTable(
+  "price_change",
+  {
+    key: text("token").notNull(),
+    timestamp: seconds().notNull(),
+    usd: bigint(),
+    source: text().notNull(),
+    updatedAt: seconds(),
+    capped: boolean().notNull(),
+    problem: text(),
+  },
+  (table) => ({ pk: primaryKey({ columns: [table.key, table.timestamp] }) }),
+);
+
+export const gapChange = onchainTable(
+  "gap_change",
+  { key: text("prime").notNull(), timestamp: seconds().notNull(), gaps: text().notNull() },
+  (table) => ({ pk: primaryKey({ columns: [table.key, table.timestamp] }) }),
+);
+
+export const debtChange = onchainTable(
+  "debt_change",
+  { key: text("prime").notNull(), timestamp: seconds().notNull(), debt: bigint() },
+  (table) => ({ pk: primaryKey({ columns: [table.key, table.timestamp] }) }),
+);
+
+/** One row serves all six slack series, since rows are what indexing costs. */
+export const totalsChange = onchainTable(
+  "totals_change",
+  {
+    key: text("prime").notNull(),
+    timestamp: seconds().notNull(),
+    /** One bit for each slack series that moved. */
+    changed: integer().notNull(),
+    specResting: whole(),
+    specLatent: whole(),
+    specPortfolio: whole(),
+    specDab: whole(),
+    specAscSeconds: whole(),
+    specIncentiveSeconds: whole(),
+    atlasResting: whole(),
+    atlasLatent: whole(),
+    atlasPortfolio: whole(),
+    atlasDab: whole(),
+    atlasAscSeconds: whole(),
+    atlasIncentiveSeconds: whole(),
+  },
+  (table) => ({
+    pk: primaryKey({ columns: [table.key, table.timestamp] }),
+    ...Object.fromEntries(
+      SLACK_SERIES.map(({ bit }) => [
+        `series${bit}`,
+        index(`totals_change_series_${bit}`)
+          .on(table.key, table.timestamp)
+          .where(sql.raw(`changed & ${bit} <> 0`)),
+      ]),
+    ),
+  }),
+);
+
+/** The extremes of a Prime's series over an hour or a day, written once a later one has a change. */
+export const rollup = onchainTable(
+  "rollup",
+  {
+    prime: text().notNull(),
+    size: integer().notNull(),
+    start: seconds().notNull(),
+    spans: jsonb().$type<StoredSpans>().notNull(),
+  },
+  (table) => ({ pk: primaryKey({ columns: [table.prime, table.size, table.start] }) }),
+);
+
+/** The alerts. The key is `<prime>/<rulebook>/<constraint>`. */
+export const statusChange = onchainTable(
+  "status_change",
+  {
+    key: text("series").notNull(),
+    timestamp: seconds().notNull(),
+    prime: text().notNull(),
+    rulebook: text().notNull(),
+    rule: text().notNull(),
+    previous: text().$type<Status>().notNull(),
+    status: text().$type<Status>().notNull(),
+    slack: bigint(),
+    complete: boolean().notNull(),
+  },
+  (table) => ({
+    pk: primaryKey({ columns: [table.key, table.timestamp] }),
+    feed: index("status_change_feed").on(table.rulebook, table.timestamp),
+  }),
+);
+
+export const breach = onchainTable(
+  "breach",
+  {
+    key: text("series").notNull(),
+    openedAt: seconds().notNull(),
+    prime: text().notNull(),
+    rulebook: text().notNull(),
+    rule: text().notNull(),
+    closedAt: seconds(),
+    /** While the breach is open, this leaves out the Prime's newest change, which may be provisional. */
+    worstSlack: whole(),
+    complete: boolean().notNull(),
+  },
+  (table) => ({
+    pk: primaryKey({ columns: [table.key, table.openedAt] }),
+    newest: index("breach_newest").on(table.rulebook, table.openedAt),
+  }),
+);
+
+/** The indexer's working state as JSON. It lives here so that a reorg or a restart rolls it back with the rest. */
+export const workingState = onchainTable("working_state", {
+  key: text().primaryKey(),
+  value: text().notNull(),
+});

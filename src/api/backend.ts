@@ -1,0 +1,36 @@
+import type { Build } from "../database/builds.js";
+import { type Database, quoteName } from "../database/database.js";
+import { createPlan, type Plan } from "../deployment/plan.js";
+import type { Settings } from "../settings/read.js";
+import { ApiError } from "./errors.js";
+
+/** The build that the API answers from. */
+export interface Backend {
+  database: Database;
+  /** Quoted, for use in SQL. */
+  schema: string;
+  plan: Plan;
+}
+
+export const createBackend = (database: Database, { schema, spec }: Build): Backend => ({
+  database,
+  schema: quoteName(schema),
+  plan: createPlan(spec),
+});
+
+export interface ApiOptions {
+  settings: Settings;
+  /** Undefined until there is a build. A replica's changes with each upgrade. */
+  backend(): Backend | undefined;
+  /** The networks that the indexer is waiting for before it can start. */
+  unreachable: ReadonlySet<string>;
+  /** The built dashboard and GraphiQL. */
+  webFolder: string;
+  log(message: string): void;
+}
+
+export function backendOf(options: ApiOptions): Backend {
+  const backend = options.backend();
+  if (!backend) throw new ApiError("NOT_READY", "The indexer is starting. Try again in a moment.");
+  return backend;
+}

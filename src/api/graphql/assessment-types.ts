@@ -1,0 +1,258 @@
+import type { Gap } from "../../history/records.js";
+import type { Slack } from "../../rules/assess.js";
+import type { Classification } from "../../rules/classify.js";
+import { formatDecimal, type Usd } from "../../rules/decimal.js";
+import { annualIncentiveOf } from "../../rules/figures.js";
+import type { Rulebook } from "../../rules/rulebooks.js";
+import { countedUsd } from "../../rules/totals.js";
+import type { PrimeAssessment } from "../queries/assessments.js";
+import type { HeldPosition } from "../queries/positions.js";
+import { BucketEnum, builder, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
+
+const SlackType = builder.objectRef<Slack>("Slack").implement({
+  description: "The headroom on one rule.",
+  fields: (t) => ({
+    constraint: t.expose("constraint", { type: ConstraintEnum, description: "The rule." }),
+    status: t.expose("status", { type: StatusEnum, description: "How it stands." }),
+    slack: t.expose("slack", {
+      type: "Decimal",
+      nullable: true,
+      description: "In USD. Zero or more complies. Null when UNKNOWN.",
+    }),
+    actual: t.expose("actual", {
+      type: "Decimal",
+      nullable: true,
+      description: "Latent ASC, the actual DAB, or ASC.",
+    }),
+    threshold: t.expose("threshold", {
+      type: "Decimal",
+      nullable: true,
+      description: "The latent limit, the required DAB, or the required ASC.",
+    }),
+  }),
+});
+
+type ShownPosition = Omit<HeldPosition, "venue"> &
+  HeldPosition["slot"] &
+  Classification & { countedUsd: Usd; declared: boolean };
+
+const PositionType = builder.objectRef<ShownPosition>("Position").implement({
+  description: "One token, held in one protocol on one network.",
+  fields: (t) => ({
+    id: t.exposeID("id", { description: "The same at every time and under both rulebooks." }),
+    venue: t.exposeString("venue", { description: "The venue's id in the deployment." }),
+    token: t.exposeString("token", {
+      description: "The token's symbol; for a deposit, that of its underlying.",
+    }),
+    protocol: t.exposeString("protocol", { description: "The protocol that holds it." }),
+    network: t.exposeString("network", { description: "The network's name." }),
+    amount: t.field({
+      type: "Decimal",
+      description: "In whole tokens.",
+      resolve: ({ amount, decimals }) => formatDecimal(amount, decimals),
+    }),
+    valueUsd: t.expose("valueUsd", { type: "Decimal", description: "The amount times the token's price." }),
+    skyDirectUsd: t.expose("skyDirectUsd", {
+      type: "Decimal",
+      description: "The part of the value that is a Sky Direct Exposure.",
+    }),
+    countedUsd: t.expose("countedUsd", {
+      type: "Decimal",
+      description: "The part of the value that this rulebook counts.",
+    }),
+    poolPairedWithUsds: t.exposeBoolean("poolPairedWithUsds", {
+      nullable: true,
+      description: "Pools only: whether another coin of the pool is USDS or sUSDS.",
+    }),
+    feeTier: t.expose("feeTier", {
+      type: "Decimal",
+      nullable: true,
+      description: "G-UNI only: 0.0001 is 0.01%.",
+    }),
+    bucket: t.expose("bucket", { type: BucketEnum, description: "How it counts toward ASC." }),
+    countsTowardDab: t.exposeBoolean("countsTowardDab", {
+      description: "Whether it is part of the Demand Absorption Buffer.",
+    }),
+    inPortfolio: t.exposeBoolean("inPortfolio", {
+      description: "Whether it is part of the collateral portfolio.",
+    }),
+    reason: t.exposeString("reason", { description: "Why it falls in that bucket, in a sentence." }),
+    queued: t.boolean({
+      description: "Whether it waits in a withdrawal queue, a cooldown or a request.",
+      resolve: ({ queued }) => queued ?? false,
+    }),
+    declared: t.exposeBoolean("declared", {
+      description: "Whether the amount comes from the deployment, and not from a chain.",
+    }),
+    withdrawable: t.field({
+      type: "Decimal",
+      nullable: true,
+      description:
+        "Lending only: how many tokens could be withdrawn, as of the last read. It changes no figure.",
+      resolve: ({ withdrawable, decimals }) =>
+        withdrawable === null ? null : formatDecimal(withdrawable, decimals),
+    }),
+    flag: t.exposeString("flag", {
+      nullable: true,
+      description: "A caution, such as a LitePSM whose `tout` is halted. It changes no figure.",
+    }),
+  }),
+});
+
+const GapType = builder.objectRef<Gap>("Gap").implement({
+  description:
+    "Something the figures could not see: a network with no RPC, a failed read, a stale or missing price.",
+  fields: (t) => ({
+    network: t.exposeString("network", { nullable: true, description: "Where it is." }),
+    venue: t.exposeString("venue", {
+      nullable: true,
+      description: "Null when the whole network is missing.",
+    }),
+    token: t.exposeString("token", {
+      nullable: true,
+      description: "Set when only this token's price is at fault.",
+    }),
+    message: t.exposeString("message", {
+      description: "The cause, and what stands in for the missing value.",
+    }),
+  }),
+});
+
+const DebtType = builder.objectRef<{ debtUsd: Usd; positionsUsd: Usd }>("DebtCheck").implement({
+  description:
+    "A Prime's debt to Sky beside its positions. A large shortfall suggests a venue that the deployment lacks.",
+  fields: (t) => ({
+    debtUsd: t.expose("debtUsd", {
+      type: "Decimal",
+      description: "Its debt in the Vat over all its ilks, at $1 for each USDS.",
+    }),
+    positionsUsd: t.expose("positionsUsd", {
+      type: "Decimal",
+      description: "All its positions at full value.",
+    }),
+    differenceUsd: t.field({
+      type: "Decimal",
+      description: "Positions less debt.",
+      resolve: (check) => check.positionsUsd - check.debtUsd,
+    }),
+  }),
+});
+
+function show({ venue, ...position }: HeldPosition, rulebook: Rulebook): ShownPosition {
+  const declared = venue?.config.kind === "declared";
+  return {
+    ...position,
+    ...position.slot,
+    ...position.slot.classification[rulebook],
+    countedUsd: countedUsd(position, rulebook),
+    declared,
+  };
+}
+
+const concerns = ({ venue, token }: Gap, { slot }: HeldPosition): boolean =>
+  venue === slot.venue && (token === undefined || token === slot.token);
+
+export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").implement({
+  description: "A Prime's figures at the end of one second, under one rulebook. Amounts are in USD.",
+  fields: (t) => ({
+    prime: t.exposeString("prime", { description: "The Prime's name." }),
+    rulebook: t.expose("rulebook", {
+      type: RulebookEnum,
+      description: "The rulebook that these figures follow.",
+    }),
+    timestamp: t.expose("timestamp", {
+      type: "Timestamp",
+      description: "The second for which they hold. See `freshness` for its age.",
+    }),
+    status: t.expose("status", { type: StatusEnum, description: "The worst status of its slacks." }),
+    restingAsc: t.expose("restingAsc", { type: "Decimal", description: "ASC that is ready to buy USDS." }),
+    latentAsc: t.expose("latentAsc", { type: "Decimal", description: "ASC that must first be converted." }),
+    asc: t.expose("asc", {
+      type: "Decimal",
+      nullable: true,
+      description: "Resting plus latent. Null for an exempt Prime, like the other nullable figures.",
+    }),
+    requiredAsc: t.expose("requiredAsc", {
+      type: "Decimal",
+      nullable: true,
+      description: "The Prime's minimum share of its collateral portfolio.",
+    }),
+    collateralPortfolio: t.expose("collateralPortfolio", {
+      type: "Decimal",
+      description: "The capital on which ASC is required.",
+    }),
+    dabActual: t.expose("dabActual", {
+      type: "Decimal",
+      description: "Output stablecoins in its PSMs and its allocation buffer.",
+    }),
+    dabRequired: t.expose("dabRequired", {
+      type: "Decimal",
+      nullable: true,
+      description: "The Demand Absorption Buffer that it must keep.",
+    }),
+    pegDefenseDuty: t.expose("pegDefenseDuty", {
+      type: "Decimal",
+      nullable: true,
+      description: "USDS to buy per six hours of a peg defense event. ATLAS only.",
+    }),
+    annualIncentive: t.field({
+      type: "Decimal",
+      nullable: true,
+      description: "The incentive for a year at these figures. Rates are yearly fractions: 0.05 is 5%.",
+      args: {
+        baseRate: t.arg({ type: "Decimal", required: true }),
+        referenceRate: t.arg({ type: "Decimal", required: true }),
+      },
+      resolve: ({ asc, requiredAsc, rulebook }, rates) =>
+        asc === null || requiredAsc === null
+          ? null
+          : annualIncentiveOf({ asc, requiredAsc }, rates, rulebook),
+    }),
+    slacks: t.expose("slacks", {
+      type: [SlackType],
+      description: "One for each constraint; none for an exempt Prime.",
+    }),
+    positions: t.field({
+      type: [PositionType],
+      description: "Those with a value above zero, or with a gap or a flag.",
+      resolve: async ({ positions, gaps, rulebook }) =>
+        (await positions())
+          .filter(
+            (position) =>
+              position.valueUsd > 0n || position.flag !== null || gaps.some((gap) => concerns(gap, position)),
+          )
+          .map((position) => show(position, rulebook)),
+    }),
+    complete: t.boolean({
+      description: "False when any gap exists: the figures then rest on part of the truth.",
+      resolve: ({ gaps }) => gaps.length === 0,
+    }),
+    gaps: t.expose("gaps", { type: [GapType], description: "What the figures could not see." }),
+    debt: t.field({
+      type: DebtType,
+      nullable: true,
+      description:
+        "Null when the deployment lists no ilk for the Prime, or one cannot be read. It changes no figure.",
+      resolve: async ({ debt, positionsUsd }) => {
+        const debtUsd = await debt();
+        return debtUsd === null ? null : { debtUsd, positionsUsd };
+      },
+    }),
+  }),
+});
+
+export const PositionChangeInput = builder.inputType("PositionChange", {
+  description:
+    "Value added to or taken from the positions that match. An addition that matches none makes a new one.",
+  fields: (t) => ({
+    token: t.string({ required: true, description: "The token's symbol." }),
+    protocol: t.string({ required: true, description: "The protocol's name, or a variant of it." }),
+    network: t.string({ required: true, description: "The network's name." }),
+    deltaUsd: t.field({ type: "Decimal", required: true, description: "Negative to take value out." }),
+    poolPairedWithUsds: t.boolean({
+      description: "Pools only: whether another coin of the pool is USDS or sUSDS.",
+    }),
+    feeTier: t.field({ type: "Decimal", description: "G-UNI only: 0.0001 is 0.01%." }),
+    venue: t.string({ description: "Only this venue. Otherwise the largest match changes first." }),
+  }),
+});

@@ -1,0 +1,130 @@
+import SchemaBuilder from "@pothos/core";
+import { GraphQLError, Kind, type ValueNode } from "graphql";
+import type { MoveCause } from "../../history/records.js";
+import type { SecondOpinions } from "../../prices/offchain/second-opinions.js";
+import { formatDecimal, parseDecimal } from "../../rules/decimal.js";
+import { messageOf } from "../../support/errors.js";
+import { parseTime } from "../../support/time.js";
+import type { ApiOptions, Backend } from "../backend.js";
+import type { Progress } from "../queries/progress.js";
+
+export type Context = {
+  options: ApiOptions;
+  secondOpinions: SecondOpinions;
+  backend(): Backend;
+  /** Read once for each request, so that its fields agree on the indexed range. */
+  progress(): Promise<Progress>;
+};
+
+export const builder = new SchemaBuilder<{
+  Context: Context;
+  DefaultFieldNullability: false;
+  Scalars: {
+    /** A bigint has 18 decimals; a string is already written out. */
+    Decimal: { Input: bigint; Output: bigint | string };
+    Timestamp: { Input: number; Output: number };
+  };
+}>({ defaultFieldNullability: false });
+
+const invalid = (message: string): GraphQLError =>
+  new GraphQLError(message, { extensions: { code: "BAD_USER_INPUT" } });
+
+/** A number literal is taken as written, so it never passes through a float. */
+const literalText = (node: ValueNode): string | undefined =>
+  node.kind === Kind.STRING || node.kind === Kind.INT || node.kind === Kind.FLOAT ? node.value : undefined;
+
+function readDecimal(value: unknown): bigint {
+  if (typeof value !== "string" && typeof value !== "number")
+    throw invalid("A Decimal is a string or a number.");
+  try {
+    return parseDecimal(String(value));
+  } catch (error) {
+    throw invalid(messageOf(error));
+  }
+}
+
+function readTimestamp(value: unknown): number {
+  const time = typeof value === "string" || typeof value === "number" ? parseTime(value) : undefined;
+  if (time !== undefined) return time;
+  throw invalid(
+    'A Timestamp is whole Unix seconds (not milliseconds), or an ISO 8601 time such as "2026-11-01" or "2026-11-01T12:00:00Z".',
+  );
+}
+
+builder.scalarType("Decimal", {
+  description: 'An exact decimal as a string, such as "-1250000.5". Input may also be a number.',
+  serialize: (value) => (typeof value === "string" ? value : formatDecimal(value)),
+  parseValue: readDecimal,
+  parseLiteral: (node) => readDecimal(literalText(node)),
+});
+
+builder.scalarType("Timestamp", {
+  description: "Unix seconds, UTC. Input may also be an ISO 8601 date or date-time.",
+  serialize: (value) => value,
+  parseValue: readTimestamp,
+  parseLiteral: (node) => readTimestamp(literalText(node)),
+});
+
+const described = <Name extends string>(descriptions: Record<Name, string>) =>
+  Object.fromEntries(
+    Object.entries(descriptions).map(([value, description]) => [value, { value, description }]),
+  ) as {
+    [Value in Name]: { value: Value; description: string };
+  };
+
+export const RulebookEnum = builder.enumType("Rulebook", {
+  description: "The two sets of rules, which give different answers on real portfolios.",
+  values: {
+    SPEC: { value: "spec", description: "The executable ASC specification." },
+    ATLAS: { value: "atlas", description: "The Sky Atlas, article A.3.3." },
+  } as const,
+});
+
+export const ConstraintEnum = builder.enumType("Constraint", {
+  description: "A rule that a Prime must keep.",
+  values: described({
+    LATENT_RATIO: "Latent ASC may be at most a share of all ASC.",
+    DAB: "The Demand Absorption Buffer must be at least a quarter of ASC (SPEC) or of required ASC (ATLAS).",
+    COLLATERAL_RATIO: "ASC must be at least a share of the collateral portfolio.",
+  }),
+});
+
+export const StatusEnum = builder.enumType("Status", {
+  description: "How a slack stands. A Prime's status is its worst: BREACHED, UNKNOWN, WARNING, COMPLIANT.",
+  values: described({
+    COMPLIANT: "The slack has room.",
+    WARNING: "It complies, but the slack is below the warning share of its threshold, 10% by default.",
+    BREACHED: "The slack is below zero.",
+    EXEMPT: "The rules do not bind this owner.",
+    UNKNOWN: "The Prime has no latent limit set.",
+  }),
+});
+
+export const BucketEnum = builder.enumType("Bucket", {
+  description: "How a position counts toward ASC.",
+  values: described({
+    RESTING: "Ready to buy USDS as it stands.",
+    LATENT: "Convertible to resting ASC at short notice.",
+    NONE: "Not ASC.",
+  }),
+});
+
+export const IntervalEnum = builder.enumType("Interval", {
+  description: "The step of a series.",
+  values: described({
+    CHANGE: "Each second in which the slack changed.",
+    HOUR: "UTC hours.",
+    DAY: "UTC days.",
+  }),
+});
+
+export const CauseKindEnum = builder.enumType("CauseKind", {
+  description: "Why a position's value moved.",
+  values: described<MoveCause["kind"]>({
+    TRANSACTION: "A transaction changed the amount.",
+    DRIFT: "A heartbeat found a change that no log told of, such as interest or a donation.",
+    PRICE: "The token's price changed.",
+    SCHEDULE: "A date in the deployment passed: a Sky Direct Exposure or a declared amount.",
+    OPENING: "The position was read for the first time.",
+  }),
+});

@@ -1,0 +1,84 @@
+import { type DocumentNode, GraphQLError, parse, validate } from "graphql";
+import { createHandler } from "graphql-http";
+import type { Handler } from "hono";
+import { createSecondOpinions } from "../../prices/offchain/second-opinions.js";
+import { cachedFor } from "../../support/async.js";
+import { entryOf } from "../../support/collections.js";
+import { type ApiOptions, type Backend, backendOf } from "../backend.js";
+import { toApiError } from "../errors.js";
+import { readProgress } from "../queries/progress.js";
+import type { Context } from "./builder.js";
+import { checkCost, checkShape, LIMITS } from "./limits.js";
+import { schema } from "./schema.js";
+
+const MAX_CACHED_QUERIES = 200;
+
+interface Prepared {
+  document: DocumentNode;
+  errors: readonly GraphQLError[];
+}
+
+function prepare(query: string): Prepared {
+  const document = parse(query, { maxTokens: LIMITS.tokens });
+  checkShape(document);
+  return { document, errors: validate(schema, document, undefined, { maxErrors: 10 }) };
+}
+
+/** GraphQL over HTTP, within the limits, and with unforeseen errors masked. */
+export function createGraphqlHandler(options: ApiOptions): Handler {
+  const secondOpinions = createSecondOpinions(options.settings);
+  // Pollers repeat a few queries forever, and validating one costs more than answering it.
+  const prepared = new Map<string, Prepared>();
+
+  function createContext(): Context {
+    let chosen: Backend | undefined;
+    const backend = (): Backend => (chosen ??= backendOf(options));
+    return {
+      options,
+      secondOpinions,
+      backend,
+      progress: cachedFor(Number.POSITIVE_INFINITY, () => readProgress(backend())),
+    };
+  }
+
+  const handle = createHandler<unknown, unknown, Context>({
+    schema,
+    onSubscribe(_request, { query, operationName, variables }) {
+      try {
+        if (prepared.size >= MAX_CACHED_QUERIES) prepared.clear();
+        const { document, errors } = entryOf(prepared, query, () => prepare(query));
+        if (errors.length > 0) return errors;
+        checkCost(document, operationName, variables ?? {});
+        return { schema, document, operationName, variableValues: variables, contextValue: createContext() };
+      } catch (error) {
+        if (error instanceof GraphQLError) return [error];
+        // The parser recurses, so deep enough nesting overflows the stack before the token limit is reached.
+        if (error instanceof RangeError)
+          return [new GraphQLError(`The query is nested more than ${LIMITS.depth} deep.`)];
+        throw error;
+      }
+    },
+    formatError(error) {
+      if (!(error instanceof GraphQLError) || !error.path) return error;
+      const { message, code } = toApiError(error.originalError ?? error, options.log);
+      return new GraphQLError(message, {
+        nodes: error.nodes ?? null,
+        path: error.path,
+        extensions: { code },
+      });
+    },
+  });
+
+  return async ({ req }) => {
+    const headers = { get: (name: string) => req.header(name) ?? null };
+    const [body, init] = await handle({
+      method: req.method,
+      url: req.url,
+      headers,
+      body: () => req.text(),
+      raw: req.raw,
+      context: undefined,
+    });
+    return new Response(body, init);
+  };
+}

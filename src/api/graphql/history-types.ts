@@ -1,0 +1,137 @@
+import type { AscSummary } from "../queries/accruals.js";
+import type { Alert, Subject } from "../queries/alerts.js";
+import { type Breach, type Cause, readCauses } from "../queries/breaches.js";
+import type { Page } from "../queries/paging.js";
+import type { SlackPoint } from "../queries/series.js";
+import { builder, CauseKindEnum, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
+
+const SlackPointType = builder.objectRef<SlackPoint>("SlackPoint").implement({
+  description: "For HOUR and DAY: the bucket's start, its closing slack, and the extremes within it.",
+  fields: (t) => ({
+    timestamp: t.expose("timestamp", {
+      type: "Timestamp",
+      description: "The second of the change, or the bucket's start.",
+    }),
+    slack: t.expose("slack", {
+      type: "Decimal",
+      description: "The slack in USD at the end of the second or bucket.",
+    }),
+    min: t.expose("min", {
+      type: "Decimal",
+      description: "The lowest slack of any second in the bucket. Below zero, it held a breach.",
+    }),
+    max: t.expose("max", { type: "Decimal", description: "The highest slack of any second in the bucket." }),
+    status: t.expose("status", { type: StatusEnum, description: "The status that goes with `slack`." }),
+    threshold: t.expose("threshold", {
+      type: "Decimal",
+      description: "The threshold that goes with `slack`.",
+    }),
+    complete: t.exposeBoolean("complete", {
+      description: "Whether the figures had no gap in this second or bucket.",
+    }),
+  }),
+});
+
+const CauseType = builder.objectRef<Cause>("Cause").implement({
+  description: "One change of one position.",
+  fields: (t) => ({
+    venue: t.exposeString("venue", { description: "The venue's id." }),
+    token: t.exposeString("token", { description: "The token's symbol." }),
+    network: t.exposeString("network", { description: "The network's name." }),
+    deltaUsd: t.expose("deltaUsd", {
+      type: "Decimal",
+      description: "The change in the value that the rulebook counts.",
+    }),
+    transactionHash: t.exposeString("transactionHash", {
+      nullable: true,
+      description: "Null unless `kind` is TRANSACTION.",
+    }),
+    kind: t.expose("kind", { type: CauseKindEnum, description: "What made the change." }),
+  }),
+});
+
+const subjectFields = (
+  t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Subject>,
+) => ({
+  id: t.exposeID("id", { description: "The same after any restart or re-index." }),
+  prime: t.exposeString("prime", { description: "The Prime's name." }),
+  rulebook: t.expose("rulebook", { type: RulebookEnum, description: "The rulebook that it follows." }),
+  constraint: t.expose("constraint", { type: ConstraintEnum, description: "The rule concerned." }),
+});
+
+const BreachType = builder.objectRef<Breach>("Breach").implement({
+  description: "A run of seconds in which one slack was below zero.",
+  fields: (t) => ({
+    ...subjectFields(t),
+    openedAt: t.expose("timestamp", { type: "Timestamp", description: "Its first second." }),
+    closedAt: t.expose("closedAt", {
+      type: "Timestamp",
+      nullable: true,
+      description: "The first second that complied again. Null while it is open.",
+    }),
+    worstSlack: t.expose("worstSlack", { type: "Decimal", description: "Its lowest slack so far, in USD." }),
+    final: t.exposeBoolean("final", { description: "Whether a reorg can no longer remove its opening." }),
+    complete: t.exposeBoolean("complete", { description: "Whether the figures had no gap when it opened." }),
+    causes: t.field({
+      type: [CauseType],
+      description: "What changed in the second that it opened, largest first.",
+      resolve: (breach, _args, context) => readCauses(context.backend(), breach),
+    }),
+  }),
+});
+
+const AlertType = builder.objectRef<Alert>("Alert").implement({
+  description: "A change of one constraint's status. Each starts from COMPLIANT.",
+  fields: (t) => ({
+    ...subjectFields(t),
+    timestamp: t.expose("timestamp", { type: "Timestamp", description: "The second of the change." }),
+    previous: t.expose("previous", { type: StatusEnum, description: "The status before." }),
+    status: t.expose("status", { type: StatusEnum, description: "The status after." }),
+    slack: t.expose("slack", {
+      type: "Decimal",
+      nullable: true,
+      description: "The slack after, in USD. Null when UNKNOWN.",
+    }),
+    complete: t.exposeBoolean("complete", { description: "Whether the figures had no gap at that second." }),
+  }),
+});
+
+export const AscSummaryType = builder.objectRef<AscSummary>("AscSummary").implement({
+  description: "A Prime's ASC over a period, in USD.",
+  fields: (t) => ({
+    average: t.expose("average", { type: "Decimal", description: "Weighted by time." }),
+    lowest: t.expose("lowest", { type: "Decimal", description: "The lowest of any second." }),
+    complete: t.exposeBoolean("complete", {
+      description: "Whether the figures had no gap in the whole period.",
+    }),
+  }),
+});
+
+const PageInfoType = builder.objectRef<Page<unknown>["pageInfo"]>("PageInfo").implement({
+  description:
+    "An empty page repeats the cursor that it was given, so a poller can always pass `endCursor` on.",
+  fields: (t) => ({
+    endCursor: t.exposeString("endCursor", { nullable: true, description: "Pass it as `after` to go on." }),
+    hasNextPage: t.exposeBoolean("hasNextPage", { description: "Whether more items are there already." }),
+  }),
+});
+
+const pageType = <Item>(
+  name: string,
+  item: PothosSchemaTypes.ObjectRef<typeof builder.$inferSchemaTypes, Item>,
+) =>
+  builder.objectRef<Page<Item>>(name).implement({
+    description: `One page of ${item.name} items.`,
+    fields: (t) => ({
+      items: t.field({
+        type: [item],
+        description: "This page's items.",
+        resolve: (page) => page.items as never,
+      }),
+      pageInfo: t.expose("pageInfo", { type: PageInfoType, description: "How to go on." }),
+    }),
+  });
+
+export const SlackPageType = pageType("SlackPage", SlackPointType);
+export const BreachPageType = pageType("BreachPage", BreachType);
+export const AlertPageType = pageType("AlertPage", AlertType);

@@ -1,0 +1,167 @@
+import type { Network } from "../../deployment/plan.js";
+import type { SecondOpinion } from "../../prices/offchain/second-opinions.js";
+import { divideDown, type Usd, WAD } from "../../rules/decimal.js";
+import type { Prime } from "../../rules/prime.js";
+import type { Freshness, NetworkFreshness } from "../queries/freshness.js";
+import type { TokenPrice } from "../queries/prices.js";
+import { builder } from "./builder.js";
+
+export const PrimeType = builder.objectRef<Prime>("Prime").implement({
+  description: "An agent that deploys Sky's capital, or another owner of positions.",
+  fields: (t) => ({
+    name: t.exposeString("name", { description: "Queries take it in any letter case." }),
+    ascExempt: t.exposeBoolean("ascExempt", {
+      description: "An exempt owner has no ASC, slacks or breaches.",
+    }),
+    maxPctLatentAsc: t.expose("maxPctLatentAsc", {
+      type: "Decimal",
+      nullable: true,
+      description: "The largest share of its ASC that may be latent, as a fraction.",
+    }),
+    minPctAscOfCollateral: t.expose("minPctAscOfCollateral", {
+      type: "Decimal",
+      description: "The smallest share of its portfolio that must be ASC, as a fraction.",
+    }),
+    networks: t.field({
+      type: ["String"],
+      description: "Where it has venues.",
+      resolve: ({ networks }) => networks,
+    }),
+  }),
+});
+
+export const NetworkType = builder.objectRef<Network>("Network").implement({
+  description: "An EVM network of the deployment.",
+  fields: (t) => ({
+    name: t.exposeString("name", { description: "As positions and causes name it." }),
+    chainId: t.exposeFloat("chainId", { description: "Its chain id, a whole number." }),
+    explorerUrl: t.exposeString("explorerUrl", {
+      nullable: true,
+      description: "Append `/tx/<hash>` for a transaction's page.",
+    }),
+    indexed: t.exposeBoolean("indexed", { description: "False when it has no RPC URL, and so is a gap." }),
+  }),
+});
+
+const SecondOpinionType = builder
+  .objectRef<SecondOpinion & { inUse: Usd | null }>("SecondOpinion")
+  .implement({
+    description: "An off-chain price, for comparison. It changes no figure.",
+    fields: (t) => ({
+      source: t.exposeString("source", { description: "`defillama` or `pragma`." }),
+      usd: t.expose("usd", {
+        type: "Decimal",
+        nullable: true,
+        description: "Null when the source has no usable price.",
+      }),
+      updatedAt: t.expose("updatedAt", {
+        type: "Timestamp",
+        nullable: true,
+        description: "The time of the source's record.",
+      }),
+      deviation: t.field({
+        type: "Decimal",
+        nullable: true,
+        description: "This price over the price in use, less one: -0.02 is 2% lower.",
+        resolve: ({ usd, inUse }) => (usd === null || !inUse ? null : divideDown((usd - inUse) * WAD, inUse)),
+      }),
+      problem: t.exposeString("problem", { nullable: true, description: "Why there is no price." }),
+    }),
+  });
+
+export const PriceType = builder.objectRef<TokenPrice & { isPast: boolean }>("Price").implement({
+  description: "The price at which a token's positions are valued.",
+  fields: (t) => ({
+    network: t.string({ description: "The token's network.", resolve: ({ token }) => token.network }),
+    token: t.string({ description: "The token's symbol.", resolve: ({ token }) => token.symbol }),
+    usd: t.expose("usd", {
+      type: "Decimal",
+      nullable: true,
+      description: "The last good value while stale. Null when there never was one.",
+    }),
+    source: t.exposeString("source", {
+      description: "The kind of source that gave it, such as `chainlink`, or `none`.",
+    }),
+    updatedAt: t.expose("updatedAt", {
+      type: "Timestamp",
+      nullable: true,
+      description: "When its oldest feed last changed. Null when no feed lies behind it.",
+    }),
+    ageSeconds: t.int({
+      nullable: true,
+      description: "The time from `updatedAt` to the second asked for.",
+      resolve: ({ at, updatedAt }) => (updatedAt === null ? null : Math.max(0, at - updatedAt)),
+    }),
+    stale: t.boolean({
+      description: "Whether no source has a fresh price.",
+      resolve: ({ problem }) => problem !== null,
+    }),
+    capped: t.exposeBoolean("capped", {
+      description: "Whether a cap lowered it, or lowered a price that it rests on.",
+    }),
+    problem: t.exposeString("problem", { nullable: true, description: "Why it is stale." }),
+    secondOpinions: t.field({
+      type: [SecondOpinionType],
+      description: "From the off-chain sources that are turned on. Pragma has no past prices.",
+      resolve: async ({ token, at, isPast, usd }, _args, { secondOpinions }) =>
+        (await secondOpinions(token, isPast ? at : undefined)).map((opinion) => ({ ...opinion, inUse: usd })),
+    }),
+  }),
+});
+
+const NetworkFreshnessType = builder.objectRef<NetworkFreshness>("NetworkFreshness").implement({
+  description: "How far one network is indexed. One that stalls holds back all the others.",
+  fields: (t) => ({
+    network: t.exposeString("network", { description: "The network's name." }),
+    blockNumber: t.exposeFloat("blockNumber", {
+      nullable: true,
+      description: "Its newest indexed block, where known.",
+    }),
+    timestamp: t.expose("timestamp", {
+      type: "Timestamp",
+      nullable: true,
+      description: "That block's time.",
+    }),
+    lagSeconds: t.exposeInt("lagSeconds", {
+      nullable: true,
+      description: "The time from that block to the server's clock.",
+    }),
+    stale: t.exposeBoolean("stale", { description: "Whether the lag is past the server's limit." }),
+  }),
+});
+
+export const FreshnessType = builder.objectRef<Freshness>("Freshness").implement({
+  description: "How current the figures are.",
+  fields: (t) => ({
+    demo: t.exposeBoolean("demo", { description: "True on the demo chains, whose figures are made up." }),
+    indexedTo: t.expose("indexedTo", {
+      type: "Timestamp",
+      nullable: true,
+      description: "The time up to which every network is indexed.",
+    }),
+    finalTo: t.expose("finalTo", {
+      type: "Timestamp",
+      nullable: true,
+      description: "The last second that no reorg can change. Alerts reach this far.",
+    }),
+    historyStart: t.expose("historyStart", {
+      type: "Timestamp",
+      nullable: true,
+      description: "The first second that has figures.",
+    }),
+    backfilling: t.exposeBoolean("backfilling", {
+      description: "Whether the indexer is still working through the past.",
+    }),
+    stale: t.exposeBoolean("stale", {
+      description: "Whether any network lags past the server's limit, or nothing is indexed yet.",
+    }),
+    problem: t.exposeString("problem", {
+      nullable: true,
+      description: "Why it is stale, naming the network.",
+    }),
+    networks: t.expose("networks", {
+      type: [NetworkFreshnessType],
+      description: "Each network that has an RPC URL.",
+    }),
+  }),
+});

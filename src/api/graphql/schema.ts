@@ -1,0 +1,221 @@
+import type { GraphQLSchema } from "graphql";
+import { findPrime, type Prime } from "../../rules/prime.js";
+import type { Rulebook } from "../../rules/rulebooks.js";
+import { present } from "../../support/errors.js";
+import { readAscSummary, readIncentive } from "../queries/accruals.js";
+import { MAX_FEED_PAGE, readAlerts } from "../queries/alerts.js";
+import { type PrimeAssessment, pastAssessments } from "../queries/assessments.js";
+import { readBreaches } from "../queries/breaches.js";
+import { freshnessOf } from "../queries/freshness.js";
+import { pricesAt, tokensOn } from "../queries/prices.js";
+import { momentIn, rangeOf } from "../queries/progress.js";
+import { MAX_SERIES_PAGE, readSlackSeries } from "../queries/series.js";
+import { simulate } from "../queries/simulate.js";
+import { snapshotOf } from "../queries/snapshot.js";
+import { AssessmentType, PositionChangeInput } from "./assessment-types.js";
+import { builder, ConstraintEnum, type Context, IntervalEnum, RulebookEnum } from "./builder.js";
+import { AlertPageType, AscSummaryType, BreachPageType, SlackPageType } from "./history-types.js";
+import { FreshnessType, NetworkType, PriceType, PrimeType } from "./reference-types.js";
+
+export const DEFAULT_PAGE = { slackSeries: 1_000, breaches: 100, alerts: 100 } as const;
+
+type Given<Args> = { [Name in keyof Args]: Exclude<Args[Name], null> };
+
+/** Clients pass null for a variable that they have no value for, which means the same as leaving it out. */
+const given = <Args extends object>(args: Args): Given<Args> =>
+  Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null)) as Given<Args>;
+
+const primeOf = (context: Context, name: string): Prime => findPrime(name, context.backend().plan.primes);
+
+/** The arguments with their Prime looked up and their rulebook's default filled in. */
+function resolved<Args extends { prime?: string | null | undefined; rulebook?: Rulebook | null | undefined }>(
+  context: Context,
+  args: Args,
+) {
+  const prime = (
+    args.prime == null ? undefined : primeOf(context, args.prime)
+  ) as Args["prime"] extends string ? Prime : Prime | undefined;
+  return {
+    ...(given(args) as Omit<Given<Args>, "prime" | "rulebook">),
+    prime,
+    rulebook: args.rulebook ?? "spec",
+  };
+}
+
+async function assessmentsOf(
+  context: Context,
+  primes: readonly Prime[],
+  { rulebook, at }: { rulebook: Rulebook; at?: number | undefined },
+): Promise<PrimeAssessment[]> {
+  const backend = context.backend();
+  const range = at === undefined ? undefined : rangeOf(await context.progress());
+  const all = await (range
+    ? pastAssessments(backend, primes, momentIn(range, at), range.end)
+    : (await snapshotOf(backend)).assessments());
+  return primes.map((prime) => present(all[rulebook].get(prime), "an assessment"));
+}
+
+const assessmentOf = async (
+  context: Context,
+  args: { prime: Prime; rulebook: Rulebook; at?: number | undefined },
+): Promise<PrimeAssessment> =>
+  present((await assessmentsOf(context, [args.prime], args))[0], "an assessment");
+
+builder.queryType({
+  description:
+    "Names of Primes match in any letter case. An unknown name is an error that lists the known ones.",
+  fields: (t) => {
+    const prime = () => t.arg.string({ required: true });
+    const rulebook = () => t.arg({ type: RulebookEnum, defaultValue: "spec" });
+    const time = () => t.arg({ type: "Timestamp" });
+    const period = () => ({
+      from: t.arg({ type: "Timestamp", required: true }),
+      to: t.arg({ type: "Timestamp", required: true }),
+    });
+    const rate = () =>
+      t.arg({ type: "Decimal", required: true, description: "A yearly fraction: 0.05 is 5%." });
+    const paging = (defaultValue: number, max: number) => ({
+      first: t.arg.int({ defaultValue, description: `At most ${max}.` }),
+      after: t.arg.string(),
+    });
+    return {
+      primes: t.field({
+        type: [PrimeType],
+        description: "Every owner in the deployment.",
+        resolve: (_root, _args, context) => context.backend().plan.primes,
+      }),
+      networks: t.field({
+        type: [NetworkType],
+        description: "Every EVM network in the deployment.",
+        resolve: (_root, _args, context) => context.backend().plan.networks,
+      }),
+      assessment: t.field({
+        type: AssessmentType,
+        description: "Without `at`: the newest indexed state. A time outside the indexed range is an error.",
+        args: { prime: prime(), rulebook: rulebook(), at: time() },
+        resolve: (_root, args, context) => assessmentOf(context, resolved(context, args)),
+      }),
+      assessments: t.field({
+        type: [AssessmentType],
+        description: "The assessment of every Prime, in the deployment's order.",
+        args: { rulebook: rulebook(), at: time() },
+        resolve: (_root, args, context) =>
+          assessmentsOf(context, context.backend().plan.primes, resolved(context, args)),
+      }),
+      slackSeries: t.field({
+        type: SlackPageType,
+        description:
+          "Oldest first, `from` inclusive, `to` exclusive. HOUR and DAY are whole UTC buckets with no gaps, starting with the one that holds `from`.",
+        args: {
+          prime: prime(),
+          constraint: t.arg({ type: ConstraintEnum, required: true }),
+          rulebook: rulebook(),
+          interval: t.arg({ type: IntervalEnum, defaultValue: "CHANGE" }),
+          from: time(),
+          to: time(),
+          ...paging(DEFAULT_PAGE.slackSeries, MAX_SERIES_PAGE),
+        },
+        resolve: async (_root, args, context) => {
+          const {
+            interval = "CHANGE",
+            first = DEFAULT_PAGE.slackSeries,
+            ...request
+          } = resolved(context, args);
+          return readSlackSeries(context.backend(), rangeOf(await context.progress()), {
+            ...request,
+            interval,
+            first,
+          });
+        },
+      }),
+      breaches: t.field({
+        type: BreachPageType,
+        description:
+          "Newest first; those that overlap the range. A breach shows here at once, before it is final.",
+        args: {
+          prime: t.arg.string(),
+          constraint: t.arg({ type: ConstraintEnum }),
+          rulebook: rulebook(),
+          open: t.arg.boolean(),
+          from: time(),
+          to: time(),
+          ...paging(DEFAULT_PAGE.breaches, MAX_FEED_PAGE),
+        },
+        resolve: async (_root, args, context) => {
+          const { first = DEFAULT_PAGE.breaches, ...request } = resolved(context, args);
+          return readBreaches(context.backend(), await context.progress(), { ...request, first });
+        },
+      }),
+      alerts: t.field({
+        type: AlertPageType,
+        description:
+          "Changes of a constraint's status, oldest first. Only final ones, so the feed never rewrites itself.",
+        args: { prime: t.arg.string(), rulebook: rulebook(), ...paging(DEFAULT_PAGE.alerts, MAX_FEED_PAGE) },
+        resolve: async (_root, args, context) => {
+          const { first = DEFAULT_PAGE.alerts, ...request } = resolved(context, args);
+          return readAlerts(context.backend(), (await context.progress()).finalTo, { ...request, first });
+        },
+      }),
+      simulate: t.field({
+        type: AssessmentType,
+        description: "The assessment that would hold after these changes. No position may go below zero.",
+        args: {
+          prime: prime(),
+          changes: t.arg({ type: [PositionChangeInput], required: true }),
+          rulebook: rulebook(),
+          at: time(),
+        },
+        resolve: async (_root, args, context) => {
+          const request = resolved(context, args);
+          return simulate(
+            context.backend(),
+            request.prime,
+            await assessmentOf(context, request),
+            args.changes,
+          );
+        },
+      }),
+      incentive: t.field({
+        type: "Decimal",
+        nullable: true,
+        description:
+          "The incentive accrued over the range, weighted by time, on a 365-day year. `to` is excluded, and the range must be indexed. Null for an exempt Prime.",
+        args: { prime: prime(), ...period(), baseRate: rate(), referenceRate: rate(), rulebook: rulebook() },
+        resolve: async (_root, args, context) =>
+          readIncentive(context.backend(), rangeOf(await context.progress()), resolved(context, args), args),
+      }),
+      ascSummary: t.field({
+        type: AscSummaryType,
+        nullable: true,
+        description:
+          "Average and lowest ASC. `to` is excluded, and the range must be indexed. Null for an exempt Prime.",
+        args: { prime: prime(), ...period(), rulebook: rulebook() },
+        resolve: async (_root, args, context) =>
+          readAscSummary(context.backend(), rangeOf(await context.progress()), resolved(context, args)),
+      }),
+      prices: t.field({
+        type: [PriceType],
+        description: "The price in use for each token, now or at a past second.",
+        args: { network: t.arg.string(), at: time() },
+        resolve: async (_root, args, context) => {
+          const { network, at } = given(args);
+          const backend = context.backend();
+          const prices = await pricesAt(
+            backend,
+            tokensOn(backend, network),
+            momentIn(rangeOf(await context.progress()), at),
+          );
+          return prices.map((price) => ({ ...price, isPast: at !== undefined }));
+        },
+      }),
+      freshness: t.field({
+        type: FreshnessType,
+        description: "How current the figures are. A poller should treat stale data as an alert.",
+        resolve: async (_root, _args, { backend, options }) =>
+          freshnessOf(backend(), (await snapshotOf(backend())).progress, options),
+      }),
+    };
+  },
+});
+
+export const schema: GraphQLSchema = builder.toSchema();

@@ -1,0 +1,73 @@
+import { accruedBy } from "../../history/point.js";
+import { accruedIncentive } from "../../rules/accrual.js";
+import { least, type Usd } from "../../rules/decimal.js";
+import type { Rates } from "../../rules/figures.js";
+import type { Prime } from "../../rules/prime.js";
+import type { Rulebook } from "../../rules/rulebooks.js";
+import { present } from "../../support/errors.js";
+import type { Backend } from "../backend.js";
+import { badInput } from "../errors.js";
+import { completenessBetween } from "./gaps.js";
+import { pointAt } from "./points.js";
+import { checkCovered, type IndexedRange } from "./progress.js";
+import { SpanReader } from "./spans.js";
+
+export interface AccrualRequest {
+  prime: Prime;
+  rulebook: Rulebook;
+  from: number;
+  to: number;
+}
+
+export interface AscSummary {
+  average: Usd;
+  lowest: Usd;
+  complete: boolean;
+}
+
+/** Each point carries its running sums, so any period costs two lookups. */
+async function accruedOver(
+  backend: Backend,
+  { prime, rulebook, from, to }: AccrualRequest,
+): Promise<{ asc: bigint; incentive: bigint }> {
+  const accrued = async (time: number) => accruedBy(await pointAt(backend, prime, time - 1), rulebook, time);
+  const [before, after] = await Promise.all([accrued(from), accrued(to)]);
+  return { asc: after.asc - before.asc, incentive: after.incentive - before.incentive };
+}
+
+export async function readIncentive(
+  backend: Backend,
+  range: IndexedRange,
+  request: AccrualRequest,
+  rates: Rates,
+): Promise<Usd | null> {
+  checkCovered(range, request.from, request.to);
+  return request.prime.ascExempt
+    ? null
+    : accruedIncentive((await accruedOver(backend, request)).incentive, rates);
+}
+
+export async function readAscSummary(
+  backend: Backend,
+  range: IndexedRange,
+  request: AccrualRequest,
+): Promise<AscSummary | null> {
+  const { prime, rulebook, from, to } = request;
+  checkCovered(range, from, to);
+  if (from === to)
+    throw badInput("`from` and `to` are the same second, so there is nothing to average. `to` is excluded.");
+  if (prime.ascExempt) return null;
+  const reader = new SpanReader(backend, prime, `${rulebook}/ASC`, range.end);
+  const [accrued, opening, changes, isComplete] = await Promise.all([
+    accruedOver(backend, request),
+    reader.at(from),
+    reader.changesBetween(from, to),
+    completenessBetween(backend, prime, from, to, range.end),
+  ]);
+  const { close } = present(opening, "a point in the indexed range");
+  return {
+    average: accrued.asc / BigInt(to - from),
+    lowest: least(close, changes?.min ?? close),
+    complete: isComplete(from, to),
+  };
+}

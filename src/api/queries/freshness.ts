@@ -1,0 +1,77 @@
+import { indexedNetworks } from "../../deployment/plan.js";
+import { nowSeconds } from "../../support/time.js";
+import type { ApiOptions, Backend } from "../backend.js";
+import type { Progress } from "./progress.js";
+
+export interface NetworkFreshness {
+  network: string;
+  blockNumber: number | null;
+  timestamp: number | null;
+  lagSeconds: number | null;
+  stale: boolean;
+}
+
+export interface Freshness {
+  demo: boolean;
+  indexedTo: number | null;
+  finalTo: number | null;
+  historyStart: number | null;
+  backfilling: boolean;
+  stale: boolean;
+  problem: string | null;
+  networks: NetworkFreshness[];
+}
+
+/** Ponder's checkpoint: 10 digits of time, 16 of chain id, 16 of block number. */
+const decodeCheckpoint = (text: string): { timestamp: number; chainId: number; blockNumber: number } => ({
+  timestamp: Number(text.slice(0, 10)),
+  chainId: Number(text.slice(10, 26)),
+  blockNumber: Number(text.slice(26, 42)),
+});
+
+function problemOf(
+  progress: Progress,
+  networks: readonly NetworkFreshness[],
+  { unreachable, settings }: ApiOptions,
+): string | null {
+  const lagging = networks.filter((network) => network.stale);
+  if (progress.range && lagging.length === 0) return null;
+  if (unreachable.size > 0) return `No RPC endpoint answers for ${[...unreachable].join(", ")}.`;
+  if (!progress.range) return "Nothing is indexed yet: the opening balances are being read.";
+  const lags = lagging.map(({ network, lagSeconds }) => `${network} by ${lagSeconds} s`).join(", ");
+  const behind = `Behind by more than ${settings.maxLagSeconds} s: ${lags}.`;
+  if (progress.backfilling) return `A backfill is in progress. ${behind}`;
+  // Events are merged in order of time, so the merge waits on the chain that gave the last one.
+  const [awaited] = [...progress.checkpoints].reduce((a, b) => (a[1] > b[1] ? a : b));
+  return `Waiting for the next block of ${awaited}; its chain, its RPC or the indexer has stopped. ${behind}`;
+}
+
+export function freshnessOf({ plan }: Backend, progress: Progress, options: ApiOptions): Freshness {
+  const now = nowSeconds();
+  const networks = indexedNetworks(plan).map(({ name, chainId }): NetworkFreshness => {
+    const text = progress.checkpoints.get(name);
+    if (!text) return { network: name, blockNumber: null, timestamp: null, lagSeconds: null, stale: true };
+    const checkpoint = decodeCheckpoint(text);
+    const lagSeconds = Math.max(0, now - checkpoint.timestamp);
+    // Just after a restart, every chain has the checkpoint of one.
+    const blockNumber = checkpoint.chainId === chainId ? checkpoint.blockNumber : null;
+    return {
+      network: name,
+      blockNumber,
+      timestamp: checkpoint.timestamp,
+      lagSeconds,
+      stale: lagSeconds > options.settings.maxLagSeconds,
+    };
+  });
+  const problem = problemOf(progress, networks, options);
+  return {
+    demo: plan.spec.demo,
+    indexedTo: progress.range?.end ?? null,
+    finalTo: progress.finalTo ?? null,
+    historyStart: progress.range?.start ?? null,
+    backfilling: progress.backfilling,
+    stale: problem !== null,
+    problem,
+    networks,
+  };
+}

@@ -1,0 +1,52 @@
+import { type Numeric, toBigInt } from "../../database/database.js";
+import type { PositionSlot, Venue } from "../../deployment/plan.js";
+import type { Usd } from "../../rules/decimal.js";
+import type { Prime } from "../../rules/prime.js";
+import type { Backend } from "../backend.js";
+import { rowsAsOf } from "./as-of.js";
+
+export interface HeldPosition {
+  /** Undefined for one that a simulation made up. */
+  venue: Venue | undefined;
+  slot: Omit<PositionSlot, "asset">;
+  decimals: number;
+  amount: bigint;
+  valueUsd: Usd;
+  skyDirectUsd: Usd;
+  withdrawable: bigint | null;
+  flag: string | null;
+}
+
+interface PositionRow {
+  amount: Numeric;
+  value_usd: Numeric;
+  sky_direct_usd: Numeric;
+  withdrawable: Numeric | null;
+  flag: string | null;
+}
+
+/** Every position of the Prime at a second, the empty ones too, in the deployment's order. */
+export async function positionsAt(backend: Backend, prime: Prime, at: number): Promise<HeldPosition[]> {
+  const slots = backend.plan.venues
+    .filter((venue) => venue.prime === prime)
+    .flatMap((venue) => venue.slots.map((slot) => ({ venue, slot })));
+  const rows = await rowsAsOf<PositionRow>(
+    backend,
+    "position_change",
+    slots.map(({ slot }) => slot.id),
+    at,
+  );
+  return slots.map(({ venue, slot }) => {
+    const row = rows.get(slot.id);
+    return {
+      venue,
+      slot,
+      decimals: slot.asset.decimals,
+      amount: BigInt(row?.amount ?? 0),
+      valueUsd: BigInt(row?.value_usd ?? 0),
+      skyDirectUsd: BigInt(row?.sky_direct_usd ?? 0),
+      withdrawable: toBigInt(row?.withdrawable ?? null),
+      flag: row?.flag ?? null,
+    };
+  });
+}

@@ -1,0 +1,53 @@
+import { type Numeric, toBigInt, toNumber } from "../../database/database.js";
+import type { Token } from "../../deployment/plan.js";
+import { networkKey } from "../../deployment/references.js";
+import type { Price } from "../../prices/resolve.js";
+import type { Backend } from "../backend.js";
+import { badInput } from "../errors.js";
+import { rowsAsOf } from "./as-of.js";
+
+export interface TokenPrice extends Price {
+  token: Token;
+  /** The second at which the price was in use. */
+  at: number;
+}
+
+interface PriceRow {
+  usd: Numeric | null;
+  source: string;
+  updated_at: Numeric | null;
+  capped: boolean;
+  problem: string | null;
+}
+
+export function tokensOn({ plan }: Backend, network: string | undefined): Token[] {
+  if (network === undefined)
+    return plan.networks.flatMap(({ name }) => plan.tokens.filter((token) => token.network === name));
+  const found = plan.networks.find(({ name }) => networkKey(name) === networkKey(network));
+  if (found) return plan.tokens.filter((token) => token.network === found.name);
+  const known = plan.networks.map(({ name }) => name).join(", ");
+  throw badInput(`Unknown network ${JSON.stringify(network.slice(0, 60))}. Use one of: ${known}.`);
+}
+
+export async function pricesAt(
+  backend: Backend,
+  tokens: readonly Token[],
+  at: number,
+): Promise<TokenPrice[]> {
+  const rows = await rowsAsOf<PriceRow>(
+    backend,
+    "price_change",
+    tokens.map(({ key }) => key),
+    at,
+  );
+  return tokens.map((token) => {
+    const {
+      usd = null,
+      source = "none",
+      updated_at = null,
+      capped = false,
+      problem = "it has not been read",
+    } = rows.get(token.key) ?? {};
+    return { token, at, usd: toBigInt(usd), source, updatedAt: toNumber(updated_at), capped, problem };
+  });
+}

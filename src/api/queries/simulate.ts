@@ -1,0 +1,151 @@
+import { assess } from "../../rules/assess.js";
+import { classify } from "../../rules/classify.js";
+import { formatDecimal, least, type Usd } from "../../rules/decimal.js";
+import { canonicalNetwork, canonicalProtocol, canonicalToken, sameName } from "../../rules/names.js";
+import type { PositionTraits } from "../../rules/position.js";
+import type { Prime } from "../../rules/prime.js";
+import { descending, sum, unique } from "../../support/collections.js";
+import { skyDirectParts } from "../../venues/sky-direct.js";
+import type { Backend } from "../backend.js";
+import { badInput } from "../errors.js";
+import type { PrimeAssessment } from "./assessments.js";
+import type { HeldPosition } from "./positions.js";
+import { pricesAt } from "./prices.js";
+
+export const MAX_CHANGES = 100;
+
+export interface PositionChange extends Omit<PositionTraits, "queued"> {
+  venue?: string | null | undefined;
+  deltaUsd: Usd;
+}
+
+const describe = ({ token, protocol, network }: PositionChange): string =>
+  `${token} in ${protocol} on ${network}`;
+
+/** Largest first. Queued capital cannot be moved, so it never matches. */
+function matchesOf(positions: readonly HeldPosition[], change: PositionChange): HeldPosition[] {
+  const matches = positions.filter(
+    ({ slot }) =>
+      !slot.queued &&
+      sameName(slot.token, change.token) &&
+      sameName(canonicalProtocol(slot.protocol), canonicalProtocol(change.protocol)) &&
+      sameName(canonicalNetwork(slot.network), canonicalNetwork(change.network)) &&
+      (change.venue == null || slot.venue === change.venue) &&
+      (change.poolPairedWithUsds == null || slot.poolPairedWithUsds === change.poolPairedWithUsds) &&
+      (change.feeTier == null || slot.feeTier === change.feeTier),
+  );
+  if (change.venue != null && matches.length === 0) {
+    throw badInput(
+      `The Prime has no ${describe(change)} in the venue "${change.venue}". Take its fields from \`positions\`.`,
+    );
+  }
+  const held = matches.filter(({ valueUsd }) => valueUsd > 0n);
+  const candidates = held.length > 0 ? held : matches;
+  if (
+    unique(candidates.map(({ slot }) => slot.classification.spec.bucket + slot.classification.atlas.bucket))
+      .length > 1
+  ) {
+    const venues = candidates.map(({ slot }) => slot.venue).join(", ");
+    throw badInput(
+      `${describe(change)} could mean ${venues}, which count differently. Add \`venue\`, \`poolPairedWithUsds\` or \`feeTier\`.`,
+    );
+  }
+  return candidates.sort((a, b) => descending(a.valueUsd, b.valueUsd));
+}
+
+/** A position in no venue of the deployment. With no price to go by, its amount is its value. */
+function inventPosition(
+  prime: Prime,
+  { poolPairedWithUsds, feeTier, ...change }: PositionChange,
+  index: number,
+): HeldPosition {
+  const names = {
+    token: canonicalToken(change.token),
+    protocol: canonicalProtocol(change.protocol),
+    network: canonicalNetwork(change.network),
+  };
+  const traits = { ...names, poolPairedWithUsds, feeTier };
+  const classification = { spec: classify(prime, traits, "spec"), atlas: classify(prime, traits, "atlas") };
+  const slot = { ...traits, id: `simulated/${index}`, venue: "simulated", classification };
+  return {
+    venue: undefined,
+    slot,
+    decimals: 18,
+    amount: 0n,
+    valueUsd: 0n,
+    skyDirectUsd: 0n,
+    withdrawable: null,
+    flag: null,
+  };
+}
+
+/** Returns the positions that it changed. Additions go first, so the order of the changes does not matter. */
+function applyChanges(
+  prime: Prime,
+  positions: HeldPosition[],
+  changes: readonly PositionChange[],
+): Set<HeldPosition> {
+  const changed = new Set<HeldPosition>();
+  for (const change of changes.filter(({ deltaUsd }) => deltaUsd > 0n)) {
+    const target = matchesOf(positions, change)[0] ?? inventPosition(prime, change, positions.length);
+    if (!positions.includes(target)) positions.push(target);
+    target.valueUsd += change.deltaUsd;
+    changed.add(target);
+  }
+  for (const change of changes.filter(({ deltaUsd }) => deltaUsd < 0n)) {
+    const sources = matchesOf(positions, change);
+    const available = sum(sources.map(({ valueUsd }) => valueUsd));
+    let rest = -change.deltaUsd;
+    if (rest > available) {
+      throw badInput(
+        `Cannot take $${formatDecimal(rest)} of ${describe(change)}: ${prime.name} holds $${formatDecimal(available)}. A position cannot go below zero.`,
+      );
+    }
+    for (const source of sources) {
+      const taken = least(rest, source.valueUsd);
+      source.valueUsd -= taken;
+      rest -= taken;
+      if (taken > 0n) changed.add(source);
+    }
+  }
+  return changed;
+}
+
+/** The assessment after the changes, by the same rules and the same Sky Direct terms as the real one. */
+export async function simulate(
+  backend: Backend,
+  prime: Prime,
+  actual: PrimeAssessment,
+  changes: readonly PositionChange[],
+): Promise<PrimeAssessment> {
+  if (changes.length > MAX_CHANGES) throw badInput(`A simulation takes at most ${MAX_CHANGES} changes.`);
+  const positions = (await actual.positions()).map((position) => ({ ...position }));
+  const changed = applyChanges(prime, positions, changes);
+  const prices = await pricesAt(backend, backend.plan.tokens, actual.timestamp);
+  for (const position of changed) {
+    const { venue, slot, decimals, valueUsd } = position;
+    const asset = venue?.slots.find(({ id }) => id === slot.id)?.asset;
+    const usd = prices.find(({ token }) => token === asset)?.usd || 10n ** 18n;
+    Object.assign(position, { amount: (valueUsd * 10n ** BigInt(decimals)) / usd, withdrawable: null });
+    if (!venue) continue;
+    const legs = positions.filter((other) => other.venue === venue);
+    const parts = skyDirectParts(
+      venue,
+      legs.map((leg) => leg.valueUsd),
+      actual.timestamp,
+    );
+    for (const [index, leg] of legs.entries()) leg.skyDirectUsd = parts[index] ?? 0n;
+  }
+  const raw = positions.map(({ slot, valueUsd, skyDirectUsd }) => ({
+    ...slot,
+    owner: prime.name,
+    valueUsd,
+    skyDirectUsd,
+  }));
+  return {
+    ...actual,
+    ...assess(prime, raw, { rulebook: actual.rulebook, warningRatio: backend.plan.warningRatio }),
+    positionsUsd: sum(positions.map(({ valueUsd }) => valueUsd)),
+    positions: async () => positions,
+  };
+}

@@ -1,0 +1,29 @@
+import { cachedFor } from "../../support/async.js";
+import type { Backend } from "../backend.js";
+import { type Assessments, currentAssessments } from "./assessments.js";
+import { type Progress, rangeOf, readProgress } from "./progress.js";
+
+/** The newest state, shared by all requests of one instant. */
+export interface Snapshot {
+  progress: Progress;
+  assessments(): Promise<Assessments>;
+}
+
+/** Far below any block time, and enough to turn thousands of polls a second into ten queries. */
+const SNAPSHOT_MS = 100;
+
+const loaders = new WeakMap<Backend, () => Promise<Snapshot>>();
+
+function createLoader(backend: Backend): () => Promise<Snapshot> {
+  return cachedFor(SNAPSHOT_MS, async () => {
+    const progress = await readProgress(backend);
+    const load = async (): Promise<Assessments> => currentAssessments(backend, rangeOf(progress).start);
+    return { progress, assessments: cachedFor(Number.POSITIVE_INFINITY, load) };
+  });
+}
+
+export function snapshotOf(backend: Backend): Promise<Snapshot> {
+  const loader = loaders.get(backend) ?? createLoader(backend);
+  loaders.set(backend, loader);
+  return loader();
+}

@@ -1,0 +1,67 @@
+import type { Handler } from "hono";
+import { formatDecimal } from "../../rules/decimal.js";
+import { RULEBOOKS } from "../../rules/rulebooks.js";
+import { entryOf } from "../../support/collections.js";
+import { type ApiOptions, backendOf } from "../backend.js";
+import { freshnessOf } from "../queries/freshness.js";
+import { snapshotOf } from "../queries/snapshot.js";
+
+export const GAUGES = {
+  sky_asc_slack_usd: "The headroom on a constraint; below zero is a breach.",
+  sky_asc_threshold_usd: "The threshold of a constraint.",
+  sky_asc_asc_usd: "Actively Stabilizing Capital.",
+  sky_asc_required_asc_usd: "The ASC that a Prime must keep.",
+  sky_asc_resting_asc_usd: "Resting ASC.",
+  sky_asc_latent_asc_usd: "Latent ASC.",
+  sky_asc_complete: "1 when a Prime's figures have no gap.",
+  sky_asc_lag_seconds: "The time since a network's newest indexed block.",
+  sky_asc_stale: "1 when any network lags past the limit, or nothing is indexed.",
+  sky_asc_backfilling: "1 while the indexer works through the past.",
+  sky_asc_demo: "1 when the figures are made up.",
+} as const;
+
+type Gauge = keyof typeof GAUGES;
+
+const labelValue = (text: string): string => text.replace(/[\\"]/g, "\\$&").replaceAll("\n", "\\n");
+
+/** Prometheus' text format. An unknown figure has no sample, so that it cannot pass for zero. */
+export const metrics =
+  (options: ApiOptions): Handler =>
+  async (context) => {
+    const samples = new Map<Gauge, string[]>();
+    function add(name: Gauge, labels: Record<string, string>, value: bigint | number | boolean | null): void {
+      if (value === null) return;
+      const pairs = Object.entries(labels).map(([label, text]) => `${label}="${labelValue(text)}"`);
+      const figure = typeof value === "bigint" ? formatDecimal(value) : Number(value);
+      entryOf(samples, name, () => []).push(
+        `${name}${pairs.length > 0 ? `{${pairs.join(",")}}` : ""} ${figure}\n`,
+      );
+    }
+
+    const backend = backendOf(options);
+    const snapshot = await snapshotOf(backend);
+    const freshness = freshnessOf(backend, snapshot.progress, options);
+    add("sky_asc_stale", {}, freshness.stale);
+    add("sky_asc_backfilling", {}, freshness.backfilling);
+    add("sky_asc_demo", {}, freshness.demo);
+    for (const { network, lagSeconds } of freshness.networks)
+      add("sky_asc_lag_seconds", { network }, lagSeconds);
+    const assessments = snapshot.progress.range && (await snapshot.assessments());
+    for (const assessment of RULEBOOKS.flatMap((rulebook) => [...(assessments?.[rulebook].values() ?? [])])) {
+      const { prime, rulebook } = assessment;
+      const labels = { prime, rulebook };
+      if (rulebook === "spec") add("sky_asc_complete", { prime }, assessment.gaps.length === 0);
+      add("sky_asc_asc_usd", labels, assessment.asc);
+      add("sky_asc_required_asc_usd", labels, assessment.requiredAsc);
+      add("sky_asc_resting_asc_usd", labels, assessment.restingAsc);
+      add("sky_asc_latent_asc_usd", labels, assessment.latentAsc);
+      for (const { constraint, slack, threshold } of assessment.slacks) {
+        add("sky_asc_slack_usd", { ...labels, constraint }, slack);
+        add("sky_asc_threshold_usd", { ...labels, constraint }, threshold);
+      }
+    }
+    const text = [...samples].map(
+      ([name, lines]) => `# HELP ${name} ${GAUGES[name]}\n# TYPE ${name} gauge\n${lines.join("")}`,
+    );
+    return context.body(text.join(""), 200, { "content-type": "text/plain; version=0.0.4; charset=utf-8" });
+  };

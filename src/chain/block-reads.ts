@@ -1,0 +1,96 @@
+import type { Hex } from "viem";
+import { entryOf } from "../support/collections.js";
+import type { BlockRef } from "./blocks.js";
+import { CallBatch, callKey } from "./call-batch.js";
+import type { FetchLogs, LogQuery } from "./logs.js";
+import type { Call, CallResult } from "./multicall.js";
+import type { CachedReads } from "./read-cache.js";
+import { createReader, type Reader } from "./reader.js";
+import type { Rpc } from "./rpc.js";
+
+export interface ReadStore {
+  get(block: BlockRef): Promise<CachedReads>;
+  put(block: BlockRef, reads: CachedReads): void;
+}
+
+interface OpenBlock {
+  hash: Hex;
+  batch: CallBatch;
+  known: Promise<CachedReads>;
+  logs: Map<string, Promise<Hex[][]>>;
+}
+
+/**
+ * Runs read tasks against one chain, a block at a time. It remembers the calls that each task last
+ * made and sends them all at the first miss, so that calls which depend on one another still share a
+ * request. The same memory lets it read final blocks ahead of need. Neither can change a result.
+ */
+export class BlockReads {
+  /** Whether the last block needed the RPC. While the cache answers, reading ahead would be waste. */
+  isCold = false;
+  private readonly habits = new Map<string, Call[]>();
+  private readonly ahead = new Map<number, CallBatch>();
+  private current: OpenBlock | undefined;
+
+  constructor(
+    private readonly rpc: Rpc,
+    private readonly fetchLogs: FetchLogs,
+    private readonly store: ReadStore,
+  ) {}
+
+  /** Only for a block that no reorg can replace, since its hash is not known yet. */
+  readAhead(blockNumber: number, tasks: Iterable<string>): void {
+    const batch = entryOf(this.ahead, blockNumber, () => new CallBatch(this.rpc, blockNumber));
+    for (const task of tasks) for (const call of this.habits.get(task) ?? []) batch.request(call);
+  }
+
+  private open(block: BlockRef): OpenBlock {
+    if (this.current?.hash === block.hash) return this.current;
+    const batch = this.ahead.get(block.number) ?? new CallBatch(this.rpc, block.number);
+    for (const number of this.ahead.keys()) if (number <= block.number) this.ahead.delete(number);
+    this.isCold = false;
+    this.current = { hash: block.hash, batch, known: this.store.get(block), logs: new Map() };
+    return this.current;
+  }
+
+  async run<Result>(
+    block: BlockRef,
+    task: string,
+    read: (reader: Reader) => Promise<Result>,
+  ): Promise<Result> {
+    const { batch, known: loading, logs } = this.open(block);
+    const known = await loading;
+    const calls: Call[] = [];
+    let hasMissed = false;
+
+    const cached = <Value>(key: string, fetch: () => Promise<Value>): Value | Promise<Value> => {
+      if (known[key] !== undefined) return known[key] as Value;
+      if (!hasMissed)
+        for (const call of this.habits.get(task) ?? [])
+          if (known[callKey(call)] === undefined) batch.request(call);
+      hasMissed = this.isCold = true;
+      return fetch().then((value) => {
+        known[key] = value;
+        return value;
+      });
+    };
+    const reader = createReader({
+      blockNumber: block.number,
+      timestamp: block.timestamp,
+      call(call: Call): CallResult | Promise<CallResult> {
+        calls.push(call);
+        return cached(callKey(call), () => batch.request(call));
+      },
+      logTopics: async (query: LogQuery) => {
+        const key = JSON.stringify(query);
+        const fetch = async (): Promise<Hex[][]> => (await this.fetchLogs(query)).map(({ topics }) => topics);
+        return cached(key, () => entryOf(logs, key, fetch));
+      },
+    });
+
+    const result = await read(reader);
+    this.habits.set(task, calls);
+    if (hasMissed) this.store.put(block, known);
+    return result;
+  }
+}

@@ -1,0 +1,56 @@
+import pg from "pg";
+import { codeOf, messageOf, UserError } from "../support/errors.js";
+import { type Database, DatabaseUnavailable } from "./database.js";
+
+const CONNECT_TIMEOUT_MS = 10_000;
+const POOL_SIZE = 10;
+/** Any fixed number would do; it only has to be the same in every release. */
+const INDEXER_LOCK = 0x736b7961;
+
+/** SQLSTATE classes 08, 53 and 57: connection, resources, shutdown. Other codes blame the query. */
+const isAboutConnection = (error: unknown): boolean =>
+  !(error instanceof pg.DatabaseError) || /^(08|53|57|28|3D)/.test(error.code ?? "");
+
+export function openPostgres(connectionString: string): Database & { close(): Promise<void> } {
+  const pool = new pg.Pool({ connectionString, max: POOL_SIZE, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
+  // An idle connection that drops is replaced on next use.
+  pool.on("error", () => {});
+  return {
+    async query<Row>(sql: string, params: readonly unknown[] = []): Promise<Row[]> {
+      try {
+        return (await pool.query(sql, [...params])).rows as Row[];
+      } catch (error) {
+        throw isAboutConnection(error) ? new DatabaseUnavailable(messageOf(error) || codeOf(error)) : error;
+      }
+    },
+    close: () => pool.end(),
+  };
+}
+
+export const unreachableDatabase = (error: unknown): UserError =>
+  new UserError(
+    `Cannot use the database in DATABASE_URL: ${messageOf(error) || codeOf(error)}. Check the URL and that Postgres is up.`,
+  );
+
+export interface PostgresLock {
+  /** Resolves when the connection that holds the lock has ended. */
+  lost: Promise<void>;
+  release(): Promise<void>;
+}
+
+/** Undefined while another indexer holds it. Postgres frees it when its holder dies. */
+export async function lockPostgres(connectionString: string): Promise<PostgresLock | undefined> {
+  const client = new pg.Client({
+    connectionString,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    keepAlive: true,
+  });
+  const lost = new Promise<void>((resolve) => client.on("error", () => resolve()).on("end", resolve));
+  await client.connect();
+  const { rows } = await client.query<{ taken: boolean }>("select pg_try_advisory_lock($1) as taken", [
+    INDEXER_LOCK,
+  ]);
+  if (rows[0]?.taken) return { lost, release: () => client.end() };
+  await client.end();
+  return undefined;
+}

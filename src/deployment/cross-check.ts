@@ -1,0 +1,136 @@
+import { nameKey, sameName } from "../rules/names.js";
+import { modelOf, type VenueConfig } from "../venues/kinds.js";
+import {
+  inPricingOrder,
+  networkKey,
+  quotesOf,
+  sourceNetworkOf,
+  tokenKey,
+  tokenNetworkOf,
+} from "./references.js";
+import type { Deployment, TokenConfig } from "./schema.js";
+
+export type Path = readonly PropertyKey[];
+
+export interface Problem {
+  path: Path;
+  message: string;
+  /** The entry with which this one collides. */
+  conflictsWith?: Path | undefined;
+}
+
+/** Finds what no single field shows: duplicates, double counting, dangling names and price cycles. */
+class CrossCheck {
+  readonly problems: Problem[] = [];
+  private readonly taken = new Map<string, Path>();
+  private readonly tokens: Map<string, TokenConfig>;
+
+  constructor(private readonly deployment: Deployment) {
+    this.tokens = new Map(deployment.tokens.map((token) => [tokenKey(token.network, token.symbol), token]));
+    for (const [index, { name, chainId }] of deployment.networks.entries()) {
+      this.claim(`network ${networkKey(name)}`, ["networks", index, "name"], "repeats");
+      this.claim(`chain ${chainId}`, ["networks", index, "chainId"], "repeats");
+    }
+    for (const [index, { name, aliases = [] }] of deployment.primes.entries()) {
+      for (const alias of [name, ...aliases])
+        this.claim(`prime ${nameKey(alias)}`, ["primes", index, "name"], "repeats");
+    }
+    for (const [index, token] of deployment.tokens.entries()) this.checkToken(token, ["tokens", index]);
+    inPricingOrder(deployment.tokens, (cycle) => {
+      const names = cycle.map(({ symbol, network }) => `${symbol} on ${network}`).join(" → ");
+      const index = deployment.tokens.indexOf(cycle[0]);
+      this.report(
+        ["tokens", index, "price"],
+        `is in a cycle: ${names}. Give one of them a source of its own`,
+      );
+    });
+    for (const [index, venue] of deployment.venues.entries()) this.checkVenue(venue, ["venues", index]);
+    for (const [index, { owner, network, vat, ilk, vault }] of deployment.debts.entries()) {
+      this.checkOwner(owner, ["debts", index, "owner"]);
+      this.checkNetwork(network, ["debts", index, "network"]);
+      this.claim(`debt ${networkKey(network)} ${vat} ${ilk} ${vault}`, ["debts", index], "repeats");
+    }
+  }
+
+  private report(path: Path, message: string, conflictsWith?: Path): void {
+    this.problems.push({ path, message, conflictsWith });
+  }
+
+  private claim(key: string, path: Path, message: string): void {
+    const earlier = this.taken.get(key);
+    if (earlier) this.report(path, message, earlier);
+    else this.taken.set(key, path);
+  }
+
+  private checkNetwork(name: string, path: Path): boolean {
+    if (this.taken.has(`network ${networkKey(name)}`)) return true;
+    const known = this.deployment.networks.map((network) => network.name).join(", ");
+    this.report(path, `"${name}" is not among the networks: ${known}`);
+    return false;
+  }
+
+  private checkOwner(name: string, path: Path): void {
+    const known = this.deployment.primes.map((prime) => prime.name).join(", ");
+    if (!this.taken.has(`prime ${nameKey(name)}`))
+      this.report(path, `"${name}" is not among the Primes: ${known}`);
+  }
+
+  private findToken(network: string, symbol: string, path: Path): TokenConfig[] {
+    const token = this.tokens.get(tokenKey(network, symbol));
+    if (!token) this.report(path, `no token "${symbol}" is listed on ${network}; add it to "tokens"`);
+    return token ? [token] : [];
+  }
+
+  private checkToken(token: TokenConfig, path: Path): void {
+    this.checkNetwork(token.network, [...path, "network"]);
+    const key = tokenKey(token.network, token.symbol);
+    this.claim(`token ${key}`, [...path, "symbol"], "needs a symbol of its own on this network; it repeats");
+    this.claim(`address ${networkKey(token.network)} ${token.address}`, [...path, "address"], "repeats");
+    for (const [index, source] of token.price.entries()) {
+      const sourcePath = token.price.length > 1 ? [...path, "price", index] : [...path, "price"];
+      const network = sourceNetworkOf(token, source);
+      if (network !== token.network && !this.checkNetwork(network, [...sourcePath, "network"])) continue;
+      for (const quote of quotesOf(token, source))
+        if (quote) this.findToken(quote.network, quote.symbol, sourcePath);
+    }
+  }
+
+  private checkSkyDirect({ skyDirect, tokens }: VenueConfig, path: Path): void {
+    for (const [index, entry] of skyDirect.entries()) {
+      if (!tokens.some((symbol) => sameName(symbol, entry.token))) {
+        this.report([...path, index, "token"], `"${entry.token}" is not among the venue's tokens`);
+      }
+      const overlapping = skyDirect.findIndex(
+        ({ token, from, to = Number.POSITIVE_INFINITY }) =>
+          sameName(token, entry.token) && entry.from < to && from < (entry.to ?? Number.POSITIVE_INFINITY),
+      );
+      if (overlapping < index) this.report([...path, index], "overlaps the dates of", [...path, overlapping]);
+    }
+  }
+
+  private checkVenue(venue: VenueConfig, path: Path): void {
+    this.claim(`venue ${venue.id}`, [...path, "id"], "repeats");
+    this.checkOwner(venue.owner, [...path, "owner"]);
+    this.checkSkyDirect(venue, [...path, "skyDirect"]);
+    const network = tokenNetworkOf(venue);
+    if (!this.checkNetwork(network, [...path, venue.kind === "declared" ? "priceNetwork" : "network"]))
+      return;
+    const tokens = venue.tokens.flatMap((symbol, index) =>
+      this.findToken(network, symbol, [...path, "tokens", index]),
+    );
+    if (new Set(tokens).size < tokens.length) this.report([...path, "tokens"], "lists a token twice");
+    if (venue.kind === "declared" || tokens.length < venue.tokens.length) return;
+
+    if (venue.kind === "erc20" && tokens[0]?.address !== venue.address) {
+      this.report(
+        [...path, "address"],
+        `must be the address of ${venue.tokens[0]}, which is ${tokens[0]?.address}`,
+      );
+    }
+    for (const claim of modelOf(venue, tokens).claims ?? [`${venue.address} ${venue.holder}`]) {
+      this.claim(`holding ${networkKey(network)} ${claim}`, path, "counts the same holding as");
+    }
+  }
+}
+
+export const crossCheck = (deployment: Deployment): Problem[] => new CrossCheck(deployment).problems;

@@ -1,0 +1,93 @@
+import { z } from "zod/v4";
+import { coinId, defillamaSchema } from "../prices/defillama.js";
+import { pragmaSchema } from "../prices/offchain/pragma.js";
+import { priceSourceSchema } from "../prices/sources.js";
+import { WAD } from "../rules/decimal.js";
+import { MAX_PCT_LATENT_ASC } from "../rules/prime.js";
+import { HOUR } from "../support/time.js";
+import { venueSchema } from "../venues/kinds.js";
+import { address, blockNumber, decimal, name, note, oneOfKinds, seconds } from "./fields.js";
+
+export const DEPLOYMENT_VERSION = 1;
+
+const fraction = decimal.refine((value) => value <= WAD, "must be a fraction from 0 to 1: 5% is 0.05");
+
+const networkSchema = z.strictObject({
+  name,
+  chainId: z.int().positive(),
+  startBlock: blockNumber,
+  heartbeatBlocks: z.int().positive(),
+  /** Nothing was held here before the start block, so history need not wait for this network. */
+  emptyBeforeStart: z.boolean().default(false),
+  sequencerFeed: address.optional(),
+  sequencerGraceSeconds: seconds.default(HOUR),
+  explorerUrl: z.url({ protocol: /^https?$/, error: "must be an http(s) URL" }).optional(),
+  note,
+});
+
+const primeSchema = z.strictObject({
+  name,
+  aliases: z.array(name).optional(),
+  outputStablecoins: z.array(name).optional(),
+  psmProtocols: z.array(name).optional(),
+  almProxy: name.optional(),
+  allocationBufferProtocol: name.optional(),
+  networks: z.array(name).optional(),
+  maxPctLatentAsc: decimal.refine((value) => value <= MAX_PCT_LATENT_ASC, "must be at most 0.25").optional(),
+  minPctAscOfCollateral: fraction.optional(),
+  ascExempt: z.boolean().optional(),
+  note,
+});
+
+/** One source or a list of them. A plain union would hide which field of which source is wrong. */
+const priceSchema = z.unknown().transform((input, context) => {
+  if (input === undefined) return [];
+  const parsed = Array.isArray(input)
+    ? z.array(priceSourceSchema).safeParse(input, { reportInput: true })
+    : priceSourceSchema.transform((source) => [source]).safeParse(input, { reportInput: true });
+  context.issues.push(...((parsed.error?.issues ?? []) as z.core.$ZodRawIssue[]));
+  return parsed.data ?? [];
+});
+
+const tokenSchema = z.strictObject({
+  network: name,
+  symbol: name,
+  address,
+  decimals: z.int().min(0).max(36),
+  price: priceSchema,
+  secondOpinions: z.array(oneOfKinds([defillamaSchema, pragmaSchema])).default([]),
+  note,
+});
+
+const debtSchema = z.strictObject({
+  owner: name,
+  network: name,
+  vat: address,
+  ilk: z
+    .string()
+    .regex(/^[\x21-\x7e]{1,32}$/, 'must be a name of at most 32 characters, such as "ALLOCATOR-SPARK-A"'),
+  vault: address,
+  startBlock: blockNumber.optional(),
+  note,
+});
+
+/** The lists that included files may add to. */
+export const LISTS = ["networks", "primes", "tokens", "venues", "debts"] as const;
+
+export const deploymentSchema = z.strictObject({
+  version: z.literal(DEPLOYMENT_VERSION, "must be 1; a later version needs a newer sky-asc").optional(),
+  note,
+  warningRatio: fraction.optional(),
+  /** DefiLlama's id for a symbol, on every network. */
+  defillamaCoins: z.record(z.string(), coinId).default({}),
+  networks: z.array(networkSchema).min(1, "must list a network"),
+  primes: z.array(primeSchema).min(1, "must list a Prime"),
+  tokens: z.array(tokenSchema).default([]),
+  venues: z.array(venueSchema).default([]),
+  debts: z.array(debtSchema).default([]),
+});
+
+export type Deployment = z.output<typeof deploymentSchema>;
+export type NetworkConfig = Deployment["networks"][number];
+export type TokenConfig = Deployment["tokens"][number];
+export type DebtConfig = Deployment["debts"][number];

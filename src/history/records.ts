@@ -1,0 +1,36 @@
+import type { Hex } from "viem";
+
+export interface Gap {
+  network: string;
+  venue?: string | undefined;
+  token?: string | undefined;
+  message: string;
+  /** No contract was there. Once one appears, it is known that the venue held nothing before. */
+  absent?: true | undefined;
+}
+
+export interface MoveCause {
+  kind: "TRANSACTION" | "DRIFT" | "PRICE" | "SCHEDULE" | "OPENING";
+  transactionHash?: Hex | undefined;
+}
+
+/** The net effect of one cause on one position within one second. */
+export interface Move extends MoveCause {
+  valueUsd: bigint;
+  skyDirectUsd: bigint;
+}
+
+type StoredMove = [kind: Move["kind"], valueUsd: string, skyDirectUsd: string, transactionHash?: Hex | null];
+
+export const encodeMoves = (moves: readonly Move[]): string =>
+  JSON.stringify(
+    moves.map((move) => [move.kind, `${move.valueUsd}`, `${move.skyDirectUsd}`, move.transactionHash]),
+  );
+
+export const decodeMoves = (text: string): Move[] =>
+  (JSON.parse(text) as StoredMove[]).map(([kind, valueUsd, skyDirectUsd, transactionHash]) => ({
+    kind,
+    valueUsd: BigInt(valueUsd),
+    skyDirectUsd: BigInt(skyDirectUsd),
+    transactionHash: transactionHash ?? undefined,
+  }));

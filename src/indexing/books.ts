@@ -1,0 +1,119 @@
+import { type ChainVenue, indexedNetworks, type Network, type Plan, type Venue } from "../deployment/plan.js";
+import type { MoveCause } from "../history/records.js";
+import type { PriceReadings } from "../prices/observe.js";
+import { declarationDates } from "../venues/declared.js";
+import { DebtBook } from "./debt-book.js";
+import { Judge } from "./judge.js";
+import { Ledger } from "./ledger.js";
+import { PriceBook } from "./price-book.js";
+import type { Rows } from "./rows.js";
+import { type Valuation, valueVenue } from "./valuation.js";
+import type { VenueState } from "./venue-state.js";
+import { StoredMap } from "./working-state.js";
+
+/** The dates at which a venue's value changes with no help from a chain, latest first. */
+function scheduleOf(plan: Plan): { at: number; venue: Venue }[] {
+  const entries = plan.venues.flatMap((venue) => {
+    const dates = venue.config.skyDirect.flatMap(({ from, to }) => [from, to]);
+    if (!venue.network) dates.push(...declarationDates(venue.config));
+    return dates.flatMap((at) => (at === undefined ? [] : [{ at, venue }]));
+  });
+  return entries.sort((a, b) => b.at - a.at);
+}
+
+/** All that the indexer knows, in memory and written through to the tables, from which it can be rebuilt. */
+export class Books {
+  readonly venues = new StoredMap<VenueState>("venue ");
+  readonly prices: PriceBook;
+  readonly debts: DebtBook;
+  private readonly ledger: Ledger;
+  private readonly judge: Judge;
+  private schedule: { at: number; venue: Venue }[];
+  private hasStarted = false;
+  private now = 0;
+
+  constructor(private readonly plan: Plan) {
+    this.prices = new PriceBook(plan);
+    this.debts = new DebtBook(plan);
+    this.ledger = new Ledger(plan);
+    this.judge = new Judge(plan);
+    this.schedule = scheduleOf(plan);
+  }
+
+  /** `timestamp` is that of the last event in the tables. */
+  async load(rows: Rows, timestamp: number): Promise<void> {
+    this.now = timestamp;
+    this.schedule = this.schedule.filter(({ at }) => at > timestamp);
+    await this.venues.load(
+      rows,
+      this.plan.venues.map(({ id }) => id),
+    );
+    await this.prices.load(rows);
+    await this.debts.load(rows);
+    await this.ledger.load(rows, (venue) => this.value(venue));
+    await this.judge.load(rows);
+    this.hasStarted = this.judge.hasStarted;
+  }
+
+  private value(venue: Venue): Valuation {
+    return valueVenue(venue, this.venues.get(venue.id), this.prices.priceOf, this.now);
+  }
+
+  /** A date in the deployment takes effect with the first event at or after it, so that no past second is rewritten. */
+  advanceTo(timestamp: number): void {
+    this.now = timestamp;
+    for (let due = this.schedule.at(-1); due && due.at <= timestamp; due = this.schedule.at(-1)) {
+      this.schedule.pop();
+      this.revalue(due.venue, { kind: "SCHEDULE" });
+    }
+  }
+
+  revalue(venue: Venue, cause: MoveCause): void {
+    if (this.hasStarted) this.ledger.stage(venue, this.value(venue), cause, this.now);
+  }
+
+  /** Whether the venue has just come to hold a token that has never had a price, such as a vault younger than the heartbeat. */
+  awaitsFirstPrice({ id, model, slots, network }: ChainVenue): boolean {
+    const { value } = this.venues.get(id) ?? {};
+    const unpriced = slots.filter(
+      (slot) => this.prices.priceOf(slot.asset)?.usd == null && this.ledger.amountOf(slot) === 0n,
+    );
+    if (unpriced.length === 0 || value === undefined || !this.hasStarted || !this.prices.hasOpened(network))
+      return false;
+    return model
+      .holdings(value)
+      .some(({ amount }, index) => amount > 0n && unpriced.some((slot) => slot === slots[index]));
+  }
+
+  /** `opening` venues are valued for the first time, at the new prices. */
+  async reprice(
+    rows: Rows,
+    network: Network,
+    readings: PriceReadings,
+    opening: readonly Venue[],
+  ): Promise<void> {
+    const changed = await this.prices.update(rows, network, readings, this.now);
+    for (const venue of opening) this.revalue(venue, { kind: "OPENING" });
+    for (const venue of changed.size > 0 ? this.plan.venues : []) {
+      if (venue.slots.some(({ asset }) => changed.has(asset))) this.revalue(venue, { kind: "PRICE" });
+    }
+  }
+
+  /** Ends an event. Nothing is judged until every network's opening balances are in. */
+  async commit(rows: Rows): Promise<void> {
+    if (!this.hasStarted) {
+      const networks = indexedNetworks(this.plan);
+      const opened = networks.filter((network) => this.prices.hasOpened(network));
+      if (
+        opened.length === 0 ||
+        networks.some((network) => !network.emptyBeforeStart && !opened.includes(network))
+      )
+        return;
+      this.hasStarted = true;
+      this.ledger.touchAll();
+      for (const venue of this.plan.venues) this.revalue(venue, { kind: "OPENING" });
+    }
+    for (const state of await this.ledger.commit(rows, this.now))
+      await this.judge.judge(rows, state, this.now);
+  }
+}

@@ -1,0 +1,54 @@
+import { debtChange } from "../../ponder.schema.js";
+import { optional, type Reader } from "../chain/reader.js";
+import type { Network, Plan } from "../deployment/plan.js";
+import { all } from "../support/async.js";
+import { sum, unique } from "../support/collections.js";
+import { readDebt } from "../venues/debt.js";
+import type { Rows } from "./rows.js";
+import { Timeline } from "./timeline.js";
+import { StoredMap } from "./working-state.js";
+
+/** By the debt's place in the plan. Null where the read failed, or the debt is on another network. */
+export type DebtReadings = (bigint | null)[];
+
+export const readDebts = (plan: Plan, network: Network, reader: Reader): Promise<DebtReadings> =>
+  all(
+    plan.debts.map(async (debt) => {
+      if (debt.network !== network) return null;
+      return reader.blockNumber < (debt.startBlock ?? 0)
+        ? 0n
+        : ((await optional(readDebt(reader, debt))) ?? null);
+    }),
+  );
+
+/** Each Prime's debt over all its ilks: unknown while any one of them is. */
+export class DebtBook {
+  private readonly readings = new StoredMap<DebtReadings>("debts ");
+  private readonly debts = new Timeline(debtChange, (row, earlier) => row.debt === (earlier?.debt ?? null));
+
+  constructor(private readonly plan: Plan) {}
+
+  async load(rows: Rows): Promise<void> {
+    await this.readings.load(
+      rows,
+      this.plan.networks.map(({ name }) => name),
+    );
+    await this.debts.load(
+      rows,
+      this.plan.primes.map(({ name }) => name),
+    );
+  }
+
+  async update(rows: Rows, network: Network, readings: DebtReadings, timestamp: number): Promise<void> {
+    const { debts } = this.plan;
+    const primes = unique(debts.filter((debt) => debt.network === network).map((debt) => debt.prime));
+    if (primes.length > 0) await this.readings.set(rows, network.name, readings);
+    for (const prime of primes) {
+      const parts = debts.flatMap((debt, index) =>
+        debt.prime === prime ? [this.readings.get(debt.network.name)?.[index] ?? null] : [],
+      );
+      const debt = parts.every((part) => part !== null) ? sum(parts) : null;
+      await this.debts.record(rows, { key: prime.name, timestamp, debt });
+    }
+  }
+}

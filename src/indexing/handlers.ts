@@ -1,0 +1,52 @@
+import type { Address, Hex } from "viem";
+import type { Plan } from "../deployment/plan.js";
+import { present } from "../support/errors.js";
+import type { BlockEvent, Indexer } from "./indexer.js";
+import type { NetworkLink } from "./network-link.js";
+import type { Rows } from "./rows.js";
+import { blockSources, logSources } from "./sources.js";
+
+export interface PonderEvent {
+  id: string;
+  block: { number: bigint; hash: Hex; timestamp: bigint };
+  log: { address: Address; topics: readonly Hex[] };
+  args: unknown;
+  transaction?: { hash: Hex };
+}
+
+/** Ponder's registry. Its own types need the sources at compile time, and ours come from the deployment. */
+export interface Registry {
+  on(name: string, handler: (call: { event: PonderEvent; context: { db: Rows } }) => Promise<void>): void;
+}
+
+const blockEventOf = ({ id, block }: PonderEvent): BlockEvent => ({
+  id,
+  block: { number: Number(block.number), hash: block.hash, timestamp: Number(block.timestamp) },
+});
+
+export function registerHandlers(
+  ponder: Registry,
+  plan: Plan,
+  indexer: Indexer,
+  links: readonly NetworkLink[],
+): void {
+  const linkOf = (chain: string): NetworkLink =>
+    present(
+      links.find(({ network }) => network.name === chain),
+      chain,
+    );
+  for (const [name, { chain, abi }] of Object.entries(logSources(plan))) {
+    const link = linkOf(chain);
+    ponder.on(`${name}:${abi[0].name}`, ({ event, context }) => {
+      const { id, block } = blockEventOf(event);
+      const { log, args, transaction } = event;
+      return indexer.onLog(context.db, link, { id, block, log, args, transactionHash: transaction?.hash });
+    });
+  }
+  for (const [name, { chain }] of Object.entries(blockSources(plan))) {
+    const link = linkOf(chain);
+    ponder.on(`${name}:block`, ({ event, context }) =>
+      indexer.onBlock(context.db, link, blockEventOf(event)),
+    );
+  }
+}

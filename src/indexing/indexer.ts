@@ -1,0 +1,130 @@
+import type { Address, Hex } from "viem";
+import type { BlockRef } from "../chain/blocks.js";
+import type { ChainVenue, Plan } from "../deployment/plan.js";
+import { observePrices, type PriceReadings } from "../prices/observe.js";
+import type { PriceContext } from "../prices/source.js";
+import { all } from "../support/async.js";
+import { Books } from "./books.js";
+import { readDebts } from "./debt-book.js";
+import type { NetworkLink } from "./network-link.js";
+import type { Rows } from "./rows.js";
+import { writeStaticRows } from "./static-rows.js";
+import { applyLog, isIgnored, mayReadOnLog, readVenue, type VenueState } from "./venue-state.js";
+import { swapCursor } from "./working-state.js";
+
+export interface BlockEvent {
+  /** Ponder's checkpoint, which starts with the block's time and sorts in the order of handling. */
+  id: string;
+  block: BlockRef;
+}
+
+export interface LogEvent extends BlockEvent {
+  log: { address: Address; topics: readonly Hex[] };
+  args: unknown;
+  transactionHash: Hex | undefined;
+}
+
+// Read tasks, beside the venues' ids. A deployment's names hold no control characters.
+const PRICES = "\0prices";
+const DEBTS = "\0debts";
+
+const timeOfEvent = (id: string): number => Number(id.slice(0, 10));
+
+/** Handles Ponder's events: works out what each one changed, and has the books record it. */
+export class Indexer {
+  private memory: { books: Books; eventId: string } | undefined;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly coinQuote: PriceContext["coinQuote"],
+  ) {}
+
+  /**
+   * Ponder rolls the tables back on a reorg, a restart or a failed batch, and tells no handler. So the
+   * books in memory are used only while the tables' cursor is the event that they last saw.
+   */
+  private async step(rows: Rows, event: BlockEvent, work: (books: Books) => Promise<void>): Promise<void> {
+    const cursor = await swapCursor(rows, event.id);
+    // One log or block can match several sources.
+    if (cursor === event.id) return;
+    let books = cursor === this.memory?.eventId ? this.memory?.books : undefined;
+    this.memory = undefined;
+    if (!books) {
+      books = new Books(this.plan);
+      await (cursor === undefined ? writeStaticRows(rows, this.plan) : books.load(rows, timeOfEvent(cursor)));
+    }
+    books.advanceTo(event.block.timestamp);
+    await work(books);
+    await books.commit(rows);
+    this.memory = { books, eventId: event.id };
+  }
+
+  private readVenue(
+    { reads }: NetworkLink,
+    block: BlockRef,
+    venue: ChainVenue,
+    books: Books,
+  ): Promise<VenueState> {
+    return reads.run(block, venue.id, (reader) => readVenue(venue, reader, books.venues.get(venue.id)));
+  }
+
+  private readPrices({ reads, network }: NetworkLink, block: BlockRef): Promise<PriceReadings> {
+    return reads.run(block, PRICES, (reader) => observePrices(this.plan, network, reader, this.coinQuote));
+  }
+
+  async onLog(rows: Rows, link: NetworkLink, event: LogEvent): Promise<void> {
+    const { block, args, transactionHash } = event;
+    const routes = link.router(event.log, block.number);
+    if (routes.length === 0) return;
+    await this.step(rows, event, async (books) => {
+      link.lookAhead.afterLog(block.number, ({ venue, subscription }) => {
+        const state = books.venues.get(venue.id);
+        return mayReadOnLog(state) && !isIgnored(subscription, state);
+      });
+      const updates = routes.map(({ venue, subscription }) => ({
+        venue,
+        next:
+          applyLog(books.venues.get(venue.id), subscription, args, block.number) ??
+          this.readVenue(link, block, venue, books),
+      }));
+      // Awaited together, so that no failed read goes unhandled while another is in flight.
+      if (updates.some(({ next }) => next instanceof Promise)) await all(updates.map(({ next }) => next));
+      for (const { venue, next } of updates) {
+        const state = await next;
+        if (state === books.venues.get(venue.id)) continue;
+        await books.venues.set(rows, venue.id, state);
+        const isUnpriced = books.awaitsFirstPrice(venue);
+        books.revalue(venue, { kind: "TRANSACTION", transactionHash });
+        if (isUnpriced) await books.reprice(rows, link.network, await this.readPrices(link, block), []);
+      }
+    });
+  }
+
+  /** A heartbeat reads the whole network again. Any other block is the opening of a venue. */
+  async onBlock(rows: Rows, link: NetworkLink, event: BlockEvent): Promise<void> {
+    const { block } = event;
+    const { network, reads } = link;
+    const isHeartbeat = (block.number - network.startBlock) % network.heartbeatBlocks === 0;
+    const venues = link.venues.filter(({ startBlock }) =>
+      isHeartbeat ? startBlock <= block.number : startBlock === block.number,
+    );
+    await this.step(rows, event, async (books) => {
+      const [prices, debts, states] = await all([
+        this.readPrices(link, block),
+        reads.run(block, DEBTS, (reader) => readDebts(this.plan, network, reader)),
+        all(venues.map(async (venue) => ({ venue, state: await this.readVenue(link, block, venue, books) }))),
+      ]);
+      if (isHeartbeat)
+        link.lookAhead.afterHeartbeat(block.number, [PRICES, DEBTS, ...venues.map(({ id }) => id)]);
+      const opening: ChainVenue[] = [];
+      for (const { venue, state } of states) {
+        const isOpening = books.venues.get(venue.id)?.value === undefined;
+        await books.venues.set(rows, venue.id, state);
+        if (isOpening) opening.push(venue);
+        else books.revalue(venue, { kind: "DRIFT" });
+      }
+      await books.reprice(rows, network, prices, opening);
+      await books.debts.update(rows, network, debts, block.timestamp);
+    });
+  }
+}

@@ -1,0 +1,142 @@
+import { gapChange, positionChange } from "../../ponder.schema.js";
+import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
+import { decodeMoves, encodeMoves, type Gap, type Move, type MoveCause } from "../history/records.js";
+import type { Prime } from "../rules/prime.js";
+import type { Rulebook } from "../rules/rulebooks.js";
+import { addToTotals, countedUsd, emptyTotals, type Totals } from "../rules/totals.js";
+import { rpcVariable } from "../settings/read.js";
+import type { RowOf, Rows } from "./rows.js";
+import { Timeline } from "./timeline.js";
+import type { Valuation, ValuedPosition } from "./valuation.js";
+
+type PositionRow = RowOf<typeof positionChange>;
+
+export interface PrimeState {
+  prime: Prime;
+  totals: Record<Rulebook, Totals>;
+  complete: boolean;
+}
+
+const NO_GAPS = "[]";
+
+function isUnchanged(row: PositionRow, earlier: PositionRow | undefined): boolean {
+  if (!earlier) return row.amount === 0n && row.flag === null;
+  return (
+    row.amount === earlier.amount &&
+    row.valueUsd === earlier.valueUsd &&
+    row.skyDirectUsd === earlier.skyDirectUsd &&
+    row.withdrawable === earlier.withdrawable &&
+    row.flag === earlier.flag
+  );
+}
+
+/** The positions and gaps of every Prime. An event stages valuations, and then commits them together. */
+export class Ledger {
+  private readonly positions = new Timeline(positionChange, isUnchanged);
+  private readonly gaps = new Timeline(gapChange, (row, earlier) => row.gaps === (earlier?.gaps ?? NO_GAPS));
+  private readonly venueGaps = new Map<Venue, Gap[]>();
+  private readonly slotsOf: Map<Prime, PositionSlot[]>;
+  private readonly staged = new Map<string, { position: ValuedPosition; moves: Move[] }>();
+  private readonly touched = new Set<Prime>();
+  private readonly regapped = new Set<Prime>();
+
+  constructor(private readonly plan: Plan) {
+    this.slotsOf = new Map(
+      plan.primes.map((prime) => [prime, this.venuesOf(prime).flatMap(({ slots }) => slots)]),
+    );
+  }
+
+  private venuesOf(prime: Prime): Venue[] {
+    return this.plan.venues.filter((venue) => venue.prime === prime);
+  }
+
+  async load(rows: Rows, valuationOf: (venue: Venue) => Valuation): Promise<void> {
+    await this.positions.load(
+      rows,
+      [...this.slotsOf.values()].flat().map(({ id }) => id),
+    );
+    await this.gaps.load(
+      rows,
+      this.plan.primes.map(({ name }) => name),
+    );
+    for (const venue of this.plan.venues) this.venueGaps.set(venue, valuationOf(venue).gaps);
+  }
+
+  amountOf(slot: PositionSlot): bigint {
+    return this.positions.latest(slot.id)?.amount ?? 0n;
+  }
+
+  /** History opens with a point for every Prime, also for one that has no venue. */
+  touchAll(): void {
+    for (const prime of this.plan.primes) {
+      this.touched.add(prime);
+      this.regapped.add(prime);
+    }
+  }
+
+  stage(venue: Venue, { positions, gaps }: Valuation, cause: MoveCause, now: number): void {
+    this.touched.add(venue.prime);
+    if (gaps.length > 0 || this.venueGaps.get(venue)?.length) this.regapped.add(venue.prime);
+    this.venueGaps.set(venue, gaps);
+    for (const position of positions) {
+      const { id } = position.slot;
+      const latest = this.positions.latest(id);
+      const staged = this.staged.get(id);
+      const moves = staged?.moves ?? (latest?.timestamp === now ? decodeMoves(latest.moves) : []);
+      const valueUsd = position.valueUsd - ((staged?.position ?? latest)?.valueUsd ?? 0n);
+      const skyDirectUsd = position.skyDirectUsd - ((staged?.position ?? latest)?.skyDirectUsd ?? 0n);
+      const move = moves.find(
+        ({ kind, transactionHash }) => kind === cause.kind && transactionHash === cause.transactionHash,
+      );
+      if (move) {
+        move.valueUsd += valueUsd;
+        move.skyDirectUsd += skyDirectUsd;
+      } else if (valueUsd !== 0n || skyDirectUsd !== 0n) {
+        moves.push({ ...cause, valueUsd, skyDirectUsd });
+      }
+      this.staged.set(id, { position, moves });
+    }
+  }
+
+  /** Writes what was staged, and returns the Primes that it may have changed. */
+  async commit(rows: Rows, timestamp: number): Promise<PrimeState[]> {
+    for (const [key, { position, moves }] of this.staged) {
+      const { valueUsd, skyDirectUsd } = position;
+      const { amount, withdrawable = null, flag = null } = position.holding;
+      const row = { key, timestamp, amount, valueUsd, skyDirectUsd, withdrawable, flag, moves: "" };
+      if (isUnchanged(row, this.positions.latest(key))) continue;
+      row.moves = encodeMoves(moves);
+      await this.positions.record(rows, row);
+    }
+    for (const prime of this.regapped) {
+      const gaps = JSON.stringify(this.gapsOf(prime));
+      if (gaps !== this.gaps.latest(prime.name)?.gaps)
+        await this.gaps.record(rows, { key: prime.name, timestamp, gaps });
+    }
+    const states = [...this.touched].map((prime) => this.stateOf(prime));
+    for (const pending of [this.staged, this.touched, this.regapped]) pending.clear();
+    return states;
+  }
+
+  private gapsOf(prime: Prime): Gap[] {
+    const venues = this.venuesOf(prime);
+    const skipped = this.plan.networks
+      .filter((network) => !network.indexed && venues.some((venue) => venue.network === network))
+      .map(({ name, chainId }) => ({
+        network: name,
+        message: `${name} has no RPC URL, so its venues are left out. Set ${rpcVariable(chainId)}.`,
+      }));
+    return [...skipped, ...venues.flatMap((venue) => this.venueGaps.get(venue) ?? [])];
+  }
+
+  private stateOf(prime: Prime): PrimeState {
+    const totals = { spec: emptyTotals(), atlas: emptyTotals() };
+    for (const { id, classification } of this.slotsOf.get(prime) ?? []) {
+      const position = this.positions.latest(id);
+      if (!position) continue;
+      addToTotals(totals.spec, classification.spec, countedUsd(position, "spec"));
+      addToTotals(totals.atlas, classification.atlas, countedUsd(position, "atlas"));
+    }
+    return { prime, totals, complete: (this.gaps.latest(prime.name)?.gaps ?? NO_GAPS) === NO_GAPS };
+  }
+}

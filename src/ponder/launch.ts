@@ -1,0 +1,95 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { Hono } from "hono";
+import type { Rpc } from "../chain/rpc.js";
+import type { Database } from "../database/database.js";
+import type { Registry } from "../indexing/handlers.js";
+
+// Everything that leans on Ponder's internals is in this folder, and is why its version is pinned.
+
+export interface PonderApp {
+  /** Ponder writes beside the app's files, so they are staged here and not in the package. */
+  folder: string;
+  schema: string;
+  logLevel: string;
+  config: object;
+  /** By chain id. */
+  rpcs: ReadonlyMap<number, Rpc>;
+  /** Loaded late, because a table takes its schema's name when it is defined. */
+  load(): Promise<{ tables: object; register(registry: Registry): void }>;
+  /** Runs once Ponder has opened and rolled back the database, before its first event. */
+  onDatabase(database: Database): Promise<void>;
+}
+
+interface Queryable {
+  query(sql: string, params?: readonly unknown[]): Promise<{ rows: unknown[] }>;
+}
+
+interface PonderGlobals {
+  PONDER_NAMESPACE_BUILD: { schema: string };
+  PONDER_INDEXING_BUILD: { chains: { id: number }[]; rpcs: { request: Rpc }[] };
+  PONDER_DATABASE: {
+    driver: { dialect: "pglite"; instance: Queryable } | { dialect: "postgres"; admin: Queryable };
+  };
+  stagedApp: object;
+}
+
+const globals = globalThis as unknown as PonderGlobals;
+
+/** Ponder would hold each chain to 20 requests a second, and exit after nine failures. The RPC has its own budget and retries. */
+function bypassRequestQueue(rpcs: ReadonlyMap<number, Rpc>): void {
+  const build = globals.PONDER_INDEXING_BUILD;
+  for (const [index, rpc] of build.rpcs.entries())
+    rpc.request = rpcs.get(build.chains[index]?.id ?? 0) ?? rpc.request;
+}
+
+/** The embedded database admits one owner, so we borrow Ponder's connection. */
+function borrowDatabase(): Database {
+  const { driver } = globals.PONDER_DATABASE;
+  const client = driver.dialect === "pglite" ? driver.instance : driver.admin;
+  return {
+    query: async <Row>(sql: string, params?: readonly unknown[]) =>
+      (await client.query(sql, params)).rows as Row[],
+  };
+}
+
+/** Runs `ponder start` in this process, on an app that is already in memory. */
+export async function launchPonder(app: PonderApp): Promise<void> {
+  process.env.DATABASE_SCHEMA = app.schema;
+  process.env.PONDER_TELEMETRY_DISABLED = "true";
+  // These would override the port and publish views that we publish ourselves.
+  delete process.env.PORT;
+  delete process.env.DATABASE_VIEWS_SCHEMA;
+  globals.PONDER_NAMESPACE_BUILD = { schema: app.schema };
+  const { tables, register } = await app.load();
+  globals.stagedApp = {
+    config: app.config,
+    tables,
+    register,
+    async attach(): Promise<Hono> {
+      bypassRequestQueue(app.rpcs);
+      await app.onDatabase(borrowDatabase());
+      return new Hono();
+    },
+  };
+
+  const files = {
+    "package.json": '{ "type": "module" }',
+    // Stops Vite from searching the parent folders for a config of the user's.
+    "postcss.config.js": "export default {};",
+    "ponder.config.ts": "export default globalThis.stagedApp.config;",
+    "ponder.schema.ts": Object.keys(tables)
+      .map((name) => `export const ${name} = globalThis.stagedApp.tables.${name};`)
+      .join("\n"),
+    "src/index.ts": 'import { ponder } from "ponder:registry";\nglobalThis.stagedApp.register(ponder);',
+    "src/api/index.ts": "export default await globalThis.stagedApp.attach();",
+  };
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(app.folder, name)), { recursive: true });
+    writeFileSync(join(app.folder, name), `${content}\n`);
+  }
+  process.chdir(app.folder);
+  const options = ["--log-level", app.logLevel, "--hostname", "127.0.0.1", "--port", "0"];
+  process.argv = [process.execPath, "ponder", "start", ...options];
+  await import(new URL("bin/ponder.js", import.meta.resolve("ponder")).href);
+}

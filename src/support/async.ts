@@ -1,0 +1,26 @@
+/** Like `Promise.all`, but it throws the first failure by position, so the error never depends on timing. */
+export async function all<const Tasks extends readonly unknown[]>(
+  tasks: Tasks,
+): Promise<{ -readonly [Index in keyof Tasks]: Awaited<Tasks[Index]> }> {
+  const values = (await Promise.allSettled(tasks)).map((outcome) => {
+    if (outcome.status === "rejected") throw outcome.reason;
+    return outcome.value;
+  });
+  return values as { -readonly [Index in keyof Tasks]: Awaited<Tasks[Index]> };
+}
+
+/** Shares one call of `load` among all callers for `maxAgeMs` after it ends. A failure is not kept. */
+export function cachedFor<Value>(maxAgeMs: number, load: () => Promise<Value>): () => Promise<Value> {
+  let current: Promise<Value> | undefined;
+  let expiresAt = 0;
+  return () => {
+    if (current && performance.now() < expiresAt) return current;
+    expiresAt = Number.POSITIVE_INFINITY;
+    current = load();
+    current.then(
+      () => (expiresAt = performance.now() + maxAgeMs),
+      () => (expiresAt = 0),
+    );
+    return current;
+  };
+}

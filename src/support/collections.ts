@@ -1,0 +1,13 @@
+/** The map's value for `key`, made on first use. */
+export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = create();
+    map.set(key, value);
+  }
+  return value;
+}
+
+export const unique = <Value>(values: Iterable<Value>): Value[] => [...new Set(values)];
+export const sum = (values: readonly bigint[]): bigint => values.reduce((total, value) => total + value, 0n);
+export const descending = (a: bigint, b: bigint): number => (a === b ? 0 : a > b ? -1 : 1);

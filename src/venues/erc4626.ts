@@ -1,0 +1,65 @@
+import { type Address, keccak256, zeroAddress } from "viem";
+import { z } from "zod/v4";
+import { morphoAdapter, morphoBlue, morphoVaultV2 } from "../../abis/lending.js";
+import { erc20, erc4626 } from "../../abis/tokens.js";
+import { optional, type Reader } from "../chain/reader.js";
+import { least } from "../rules/decimal.js";
+import { all } from "../support/async.js";
+import { chainVenueSchema, defineVenueKind, type Holding, type VenueModel } from "./kind.js";
+import { expectAddress, onTransfer } from "./toolkit.js";
+
+/** Morpho Blue prices shares as if these many more shares, and one more asset, existed. */
+const MORPHO_VIRTUAL_SHARES = 10n ** 6n;
+
+/** What a Morpho V2 vault's adapter can free: from a V1 vault, or from one Morpho Blue market. */
+async function readAdapterLiquidity({ read }: Reader, vault: Address, adapter: Address): Promise<bigint> {
+  const innerVault = await optional(read(adapter, morphoAdapter.morphoVaultV1));
+  if (innerVault) return read(innerVault, erc4626.maxWithdraw, adapter);
+  const [morpho, marketParams] = await all([
+    read(adapter, morphoAdapter.morpho),
+    read(vault, morphoVaultV2.liquidityData),
+  ]);
+  const market = keccak256(marketParams);
+  const [[supplied, supplyShares, borrowed], [shares]] = await all([
+    read(morpho, morphoBlue.market, market),
+    read(morpho, morphoBlue.position, market, adapter),
+  ]);
+  return least(supplied - borrowed, (shares * (supplied + 1n)) / (supplyShares + MORPHO_VIRTUAL_SHARES));
+}
+
+async function readLiquidity(
+  reader: Reader,
+  vault: Address,
+  asset: Address,
+  holder: Address,
+): Promise<bigint> {
+  const adapter = await optional(reader.read(vault, morphoVaultV2.liquidityAdapter));
+  if (adapter === undefined) return reader.read(vault, erc4626.maxWithdraw, holder);
+  // A Morpho V2 vault's maxWithdraw is always zero.
+  const [idle, freed] = await all([
+    reader.read(asset, erc20.balanceOf, vault),
+    adapter === zeroAddress ? 0n : readAdapterLiquidity(reader, vault, adapter),
+  ]);
+  return idle + freed;
+}
+
+/** Converts the whole balance at once, since a price per share would lose digits. */
+export const readVaultAssets = async ({ read }: Reader, vault: Address, holder: Address): Promise<bigint> =>
+  read(vault, erc4626.convertToAssets, await read(vault, erc20.balanceOf, holder));
+
+export const erc4626Kind = defineVenueKind(
+  chainVenueSchema.extend({ kind: z.literal("erc4626") }),
+  ({ address, holder }, token): VenueModel<Holding> => ({
+    legs: [{ token }],
+    subscriptions: [onTransfer(address, holder)],
+    expectations: [expectAddress(address, erc4626.asset, token.address)],
+    async read(reader) {
+      const [amount, liquidity] = await all([
+        readVaultAssets(reader, address, holder),
+        optional(readLiquidity(reader, address, token.address, holder)),
+      ]);
+      return { amount, withdrawable: liquidity === undefined ? undefined : least(amount, liquidity) };
+    },
+    holdings: (holding) => [holding],
+  }),
+);

@@ -1,0 +1,64 @@
+import { z } from "zod/v4";
+import { erc7540 } from "../../abis/lending.js";
+import { erc20, erc4626 } from "../../abis/tokens.js";
+import { address } from "../deployment/fields.js";
+import { all } from "../support/async.js";
+import { sum } from "../support/collections.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
+import { onPayout, type QueuedDeposit, queueHoldings, queueLegs } from "./queue.js";
+import { expectAddress, on, onTransfer } from "./toolkit.js";
+
+const schema = chainVenueSchema.extend({
+  kind: z.literal("erc7540"),
+  /** Lets a plain transfer of shares show in its block, and not only at the next heartbeat. */
+  shareToken: address.optional(),
+  /** For a second vault on a share token whose balance another venue counts. */
+  requestsOnly: z.boolean().default(false),
+});
+
+/** Centrifuge pools every request of a controller under this id. */
+const REQUEST_ID = 0n;
+
+/** A Centrifuge vault, in its asset: the shares held, and everything requested but not yet claimed. */
+export const erc7540Kind = defineVenueKind(
+  schema,
+  ({ address: vault, holder, shareToken, requestsOnly }, token): VenueModel<QueuedDeposit> => ({
+    legs: queueLegs(token),
+    claims: [`${vault} ${holder}`, ...(shareToken && !requestsOnly ? [`${shareToken} ${holder}`] : [])],
+    subscriptions: [
+      ...(shareToken ? [onTransfer<QueuedDeposit>(shareToken, holder)] : []),
+      onPayout(token.address, holder),
+      on(vault, erc7540.DepositRequest, { anyOf: { controller: holder } }),
+      on(vault, erc7540.RedeemRequest, { anyOf: { controller: holder } }),
+      on(vault, erc7540.DepositClaimable, { anyOf: { controller: holder } }),
+      on(vault, erc7540.RedeemClaimable, { anyOf: { controller: holder } }),
+      on(vault, erc4626.Deposit, { anyOf: { owner: holder } }),
+      on(vault, erc4626.Withdraw, { anyOf: { owner: holder } }),
+    ],
+    expectations: [
+      expectAddress(vault, erc4626.asset, token.address),
+      ...(shareToken ? [expectAddress(vault, erc7540.share, shareToken)] : []),
+    ],
+    async read({ read }) {
+      const [heldShares, queuedShares, queuedAssets] = await all([
+        requestsOnly ? 0n : read(vault, erc7540.share).then((share) => read(share, erc20.balanceOf, holder)),
+        all([
+          read(vault, erc4626.maxMint, holder),
+          read(vault, erc7540.pendingRedeemRequest, REQUEST_ID, holder),
+          read(vault, erc7540.claimableCancelRedeemRequest, REQUEST_ID, holder),
+        ]).then(sum),
+        all([
+          read(vault, erc4626.maxWithdraw, holder),
+          read(vault, erc7540.pendingDepositRequest, REQUEST_ID, holder),
+          read(vault, erc7540.claimableCancelDepositRequest, REQUEST_ID, holder),
+        ]).then(sum),
+      ]);
+      // A vault with no price yet may revert, and no shares are worth nothing at any price.
+      const toAssets = async (shares: bigint): Promise<bigint> =>
+        shares === 0n ? 0n : read(vault, erc4626.convertToAssets, shares);
+      const [held, inShares] = await all([toAssets(heldShares), toAssets(heldShares + queuedShares)]);
+      return { held, queued: inShares - held + queuedAssets, withdrawable: 0n };
+    },
+    holdings: queueHoldings,
+  }),
+);

@@ -1,0 +1,94 @@
+import type { AbiEvent, Address, Hex } from "viem";
+import { z } from "zod/v4";
+import type { Reader } from "../chain/reader.js";
+import { address, blockNumber, decimal, endsAfterStart, name, note, time } from "../deployment/fields.js";
+import type { PositionTraits } from "../rules/position.js";
+
+const skyDirectSchema = z
+  .strictObject({ token: name, from: time, to: time.optional(), capUsd: decimal.optional(), note })
+  .refine(...endsAfterStart);
+
+/** The fields of every venue, declared or read from a chain. */
+export const commonVenueFields = {
+  id: name,
+  owner: name,
+  network: name,
+  protocol: name,
+  skyDirect: z.array(skyDirectSchema).default([]),
+  note,
+};
+
+export function tokenList(min: number, max = min): z.ZodArray<typeof name> {
+  const hint = `must list ${min === max ? min : `${min} to ${max}`} token symbol${max > 1 ? "s" : ""}`;
+  return z.array(name).min(min, hint).max(max, hint);
+}
+
+export const chainVenueSchema = z.strictObject({
+  ...commonVenueFields,
+  address,
+  holder: address,
+  tokens: tokenList(1),
+  startBlock: blockNumber.optional(),
+});
+
+export interface TokenInfo {
+  symbol: string;
+  address: Address;
+  decimals: number;
+}
+
+/** One position of a venue. */
+export interface Leg extends Pick<PositionTraits, "poolPairedWithUsds" | "feeTier" | "queued"> {
+  token: TokenInfo;
+}
+
+/** In the token's smallest unit. */
+export interface Holding {
+  amount: bigint;
+  /** What could be withdrawn now, where the kind can tell. */
+  withdrawable?: bigint | undefined;
+  /** A caution that informs and changes no figure. */
+  flag?: string | undefined;
+}
+
+export interface Subscription<State = unknown> {
+  address: Address;
+  event: AbiEvent;
+  /** The log matters when any one of these indexed arguments has its value. Empty: every log does. */
+  anyOf: Readonly<Record<string, Hex>>;
+  /** The state after the log, with no RPC. Absent, or returning undefined: the venue is read again. */
+  apply?(state: State, args: unknown): State | undefined;
+  /** Whether no such log can change the holder's amounts in this state. */
+  ignore?(state: State): boolean;
+}
+
+/** Something that the deployment claims and the chain can confirm. */
+export interface Expectation {
+  what: string;
+  expected: string | number;
+  actual(reader: Reader): Promise<string | number>;
+}
+
+/** How one venue is followed. `State` is plain data: it is stored as JSON, with bigints. */
+export interface VenueModel<State = unknown> {
+  legs: Leg[];
+  subscriptions: Subscription<State>[];
+  expectations: Expectation[];
+  /** The state at the end of the reader's block. Throws a ReadFailure when the chain does not tell. */
+  read(reader: Reader, previous: State | undefined): Promise<State>;
+  /** One for each leg, in the same order. */
+  holdings(state: State): Holding[];
+  /** What it counts. Two venues that claim the same thing would count it twice. */
+  claims?: string[];
+}
+
+export interface VenueKind<Schema extends z.ZodType> {
+  schema: Schema;
+  /** `tokens` are the venue's, in order; the schema has already fixed their number. */
+  model(venue: z.output<Schema>, ...tokens: TokenInfo[]): VenueModel;
+}
+
+export const defineVenueKind = <Schema extends z.ZodType, State>(
+  schema: Schema,
+  model: (venue: z.output<Schema>, ...tokens: TokenInfo[]) => VenueModel<State>,
+): VenueKind<Schema> => ({ schema, model });

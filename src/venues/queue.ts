@@ -1,0 +1,23 @@
+import type { Address } from "viem";
+import { erc20 } from "../../abis/tokens.js";
+import type { Holding, Leg, Subscription, TokenInfo } from "./kind.js";
+import { on } from "./toolkit.js";
+
+/** A deposit, and the part of it that is on its way in or out. */
+export interface QueuedDeposit {
+  held: bigint;
+  queued: bigint;
+  /** Of the held part. */
+  withdrawable: bigint;
+}
+
+export const queueLegs = (token: TokenInfo): Leg[] => [{ token }, { token, queued: true }];
+
+export const queueHoldings = ({ held, queued, withdrawable }: QueuedDeposit): Holding[] => [
+  { amount: held, withdrawable },
+  { amount: queued, withdrawable: 0n },
+];
+
+/** A payout may show only as a transfer to the holder. Unseen, it would count in the queue and in the wallet. */
+export const onPayout = (asset: Address, holder: Address): Subscription<QueuedDeposit> =>
+  on(asset, erc20.Transfer, { anyOf: { to: holder }, ignore: ({ queued }: QueuedDeposit) => queued === 0n });
