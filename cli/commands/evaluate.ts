@@ -1,5 +1,23 @@
 import type { Command } from "commander";
+import type { EvaluateOptions } from "../evaluate/run.js";
+import { choiceOption, rulebookOption } from "../input/options.js";
 
 export function addEvaluateCommand(program: Command): void {
-  program.command("evaluate");
+  program
+    .command("evaluate")
+    .description("assess a CSV or JSON file of positions; exits 1 on a breach and 2 on bad input")
+    .argument("[file]", "the positions, up to 256 MiB; - or nothing reads standard input")
+    .option("--owner <name>", "the Prime that owns the rows that name no owner")
+    .addOption(rulebookOption())
+    .option("--json", "print an array of assessments with exact figures")
+    .option(
+      "--warning-ratio <ratio>",
+      "warn when a slack is below this share of its threshold (default: 10%)",
+    )
+    .addOption(choiceOption("--decimal <mark>", "the decimal mark of the amounts", ["point", "comma"]))
+    .option("--at <time>", "the timestamp to put on the JSON (default: now)")
+    .action(async (file: string | undefined, options: EvaluateOptions) => {
+      const { runEvaluate } = await import("../evaluate/run.js");
+      await runEvaluate(file, options);
+    });
 }

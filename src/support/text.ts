@@ -11,7 +11,8 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    // Unless it streams, Node 20 reads this code page as Latin-1, which lacks the euro sign, dashes and quotes.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
 }
 

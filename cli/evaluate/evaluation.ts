@@ -1,0 +1,85 @@
+import { type Assessment, assessFigures } from "../../src/rules/assess.js";
+import { type Classification, classify } from "../../src/rules/classify.js";
+import type { Fraction, Usd } from "../../src/rules/decimal.js";
+import { figuresOf } from "../../src/rules/figures.js";
+import type { Prime } from "../../src/rules/prime.js";
+import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { addToTotals, countedUsd, emptyTotals } from "../../src/rules/totals.js";
+import { UserError } from "../../src/support/errors.js";
+import { type Doubt, doubtsAbout } from "./doubts.js";
+import { forEachPosition, type PositionKind, type PositionRow, type ReadOptions } from "./positions.js";
+
+/** The rows of one kind, added up. */
+export interface Holding {
+  kind: PositionKind;
+  classification: Classification;
+  doubts: Doubt[];
+  countedUsd: Usd;
+  firstRow: number;
+  rowCount: number;
+}
+
+export interface Evaluation {
+  assessment: Assessment;
+  holdings: ReadonlyMap<PositionKind, Holding>;
+  /** Empty unless `keepRows` is set. */
+  rows: PositionRow[];
+  gaps: { network: string; venue: string; message: string }[];
+}
+
+export interface EvaluationOptions extends ReadOptions {
+  rulebook: Rulebook;
+  warningRatio: Fraction | undefined;
+  keepRows: boolean;
+}
+
+interface Portfolio {
+  holdings: Map<PositionKind, Holding>;
+  rows: PositionRow[];
+}
+
+export const defaultVenue = ({ protocol, network }: PositionKind): string => `${protocol} on ${network}`;
+
+function addRow(portfolio: Portfolio, row: PositionRow, { rulebook, keepRows }: EvaluationOptions): void {
+  const { kind } = row;
+  const holding = portfolio.holdings.get(kind) ?? {
+    kind,
+    classification: classify(kind.prime, kind, rulebook),
+    doubts: doubtsAbout(kind, rulebook),
+    countedUsd: 0n,
+    firstRow: row.number,
+    rowCount: 0,
+  };
+  portfolio.holdings.set(kind, holding);
+  holding.countedUsd += countedUsd(row, rulebook);
+  holding.rowCount++;
+  if (keepRows) portfolio.rows.push(row);
+}
+
+function gapsOf({ kind, doubts, countedUsd }: Holding): Evaluation["gaps"] {
+  return doubts
+    .filter((doubt) => doubt.isGap && countedUsd > 0n)
+    .map(({ message }) => ({ network: kind.network, venue: defaultVenue(kind), message }));
+}
+
+function evaluatePortfolio(prime: Prime, portfolio: Portfolio, options: EvaluationOptions): Evaluation {
+  const totals = emptyTotals();
+  const holdings = [...portfolio.holdings.values()];
+  for (const holding of holdings) addToTotals(totals, holding.classification, holding.countedUsd);
+  const distinctGaps = new Map(holdings.flatMap(gapsOf).map((gap) => [gap.venue + gap.message, gap]));
+  const assessment = assessFigures(prime, figuresOf(prime, totals, options.rulebook), options);
+  return { ...portfolio, assessment, gaps: [...distinctGaps.values()] };
+}
+
+/** One evaluation per owner in a CSV or JSON text, in the order in which they first appear. */
+export function evaluateText(text: string, options: EvaluationOptions): Evaluation[] {
+  const portfolios = new Map<Prime, Portfolio>();
+  forEachPosition(text, options, (row) => {
+    const portfolio = portfolios.get(row.kind.prime) ?? { holdings: new Map(), rows: [] };
+    portfolios.set(row.kind.prime, portfolio);
+    if (row.valueUsd > 0n) addRow(portfolio, row, options);
+  });
+  // An export that lost its rows must not pass for compliance.
+  if (portfolios.size === 0) throw new UserError("The input has no positions. Give at least one row.");
+  return [...portfolios].map(([prime, portfolio]) => evaluatePortfolio(prime, portfolio, options));
+}

@@ -1,0 +1,81 @@
+import { type Fraction, WAD } from "../../src/rules/decimal.js";
+import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { UserError } from "../../src/support/errors.js";
+import { nowSeconds, parseTime } from "../../src/support/time.js";
+import type { DecimalMark } from "../input/amounts.js";
+import { parseRatio } from "../input/ratios.js";
+import { readSource } from "../input/source.js";
+import { parseOption, quoted, ValueError } from "../input/table.js";
+import { log } from "../log.js";
+import { type Evaluation, evaluateText } from "./evaluation.js";
+import { parseOwner } from "./positions.js";
+import { jsonChunks } from "./print-json.js";
+import { formatTable } from "./print-table.js";
+
+const EXIT_BREACH = 1;
+const MAX_WARNINGS = 50;
+
+export interface EvaluateOptions {
+  owner?: string;
+  rulebook: Rulebook;
+  json?: true;
+  warningRatio?: string;
+  decimal?: DecimalMark;
+  at?: string;
+}
+
+function parseWarningRatio(text: string): Fraction {
+  const ratio = parseRatio(text, WAD);
+  if (ratio < 0n || ratio > WAD) throw new ValueError(`${quoted(text)} is out of range. Give 0 to 100%.`);
+  return ratio;
+}
+
+function parseStamp(text: string): number {
+  const timestamp = parseTime(text);
+  if (timestamp !== undefined) return timestamp;
+  throw new ValueError(`${quoted(text)} is not a time. Give Unix seconds, or a date like 2026-03-31.`);
+}
+
+function warn(evaluations: readonly Evaluation[]): void {
+  const doubted = evaluations.flatMap(({ holdings }) =>
+    [...holdings.values()].filter((h) => h.doubts.length > 0),
+  );
+  const warnings = doubted
+    .sort((a, b) => a.firstRow - b.firstRow)
+    .flatMap(({ firstRow, rowCount, doubts }) => {
+      const others = rowCount > 1 ? ` and ${rowCount - 1} more like it` : "";
+      return doubts.map(({ message }) => `Warning: row ${firstRow}${others}: ${message}`);
+    });
+  for (const warning of warnings.slice(0, MAX_WARNINGS)) log(warning);
+  if (warnings.length > MAX_WARNINGS) {
+    log(`Warning: ${warnings.length - MAX_WARNINGS} more are not shown. --json lists every gap.`);
+  }
+}
+
+/** Waits for each piece to leave, so that a slow reader does not pile the output up in memory. */
+async function print(chunks: Iterable<string>): Promise<void> {
+  for (const chunk of chunks) {
+    const failure = await new Promise((resolve) => process.stdout.write(chunk, resolve));
+    if (failure) return;
+  }
+}
+
+export async function runEvaluate(file: string | undefined, options: EvaluateOptions): Promise<void> {
+  if (file === undefined && process.stdin.isTTY) {
+    throw new UserError("No positions to read. Name a CSV or JSON file, or pipe one in.");
+  }
+  const defaultOwner = parseOption("--owner", options.owner, parseOwner);
+  const warningRatio = parseOption("--warning-ratio", options.warningRatio, parseWarningRatio);
+  const timestamp = parseOption("--at", options.at, parseStamp) ?? nowSeconds();
+  const evaluations = evaluateText(await readSource(file ?? "-"), {
+    defaultOwner,
+    warningRatio,
+    rulebook: options.rulebook,
+    decimal: options.decimal,
+    keepRows: options.json === true,
+  });
+
+  warn(evaluations);
+  if (evaluations.some(({ assessment }) => assessment.status === "BREACHED")) process.exitCode = EXIT_BREACH;
+  await print(options.json ? jsonChunks(evaluations, timestamp) : [evaluations.map(formatTable).join("\n")]);
+}
