@@ -1,5 +1,23 @@
 import type { Command } from "commander";
+import { apiUrlOption, choiceOption, rulebookOption } from "../input/options.js";
+import type { ReportOptions } from "../report/run.js";
 
 export function addReportCommand(program: Command): void {
-  program.command("report");
+  program
+    .command("report")
+    .description("print a month's ASC, breaches and incentive per Prime")
+    .addOption(apiUrlOption())
+    .requiredOption("--month <YYYY-MM>", "the month, in UTC")
+    .addOption(
+      choiceOption("--format <format>", "what to print", ["markdown", "csv", "json"]).default("markdown"),
+    )
+    .addOption(rulebookOption())
+    .option("--prime <name>", "only this Prime")
+    .option("--base-rate <rate>", "the yearly base rate, as 4.5% or 0.045")
+    .option("--reference-rate <rate>", "the yearly T-bill rate under spec, or SOFR under atlas")
+    .option("--rates <file>", "a CSV of date, base_rate and reference_rate; - reads standard input")
+    .action(async (options: ReportOptions) => {
+      const { runReport } = await import("../report/run.js");
+      await runReport(options);
+    });
 }

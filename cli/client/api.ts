@@ -1,0 +1,69 @@
+import { z } from "zod/v4";
+import { UserError } from "../../src/support/errors.js";
+import { describeFetchFailure, fetchWithin } from "../../src/support/http.js";
+import { hideInLogs } from "../log.js";
+
+/** A request that gave no usable answer. The message holds no part of the URL. */
+export class ApiError extends UserError {
+  /** The API's own `extensions.code`, when it answered with one. */
+  readonly code: string | undefined;
+
+  constructor(message: string, code?: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export type Api = <Data>(schema: z.ZodType<Data>, query: string, variables?: object) => Promise<Data>;
+
+const Reply = z.object({
+  data: z.unknown().optional(),
+  errors: z
+    .array(z.object({ message: z.string(), extensions: z.object({ code: z.string().optional() }).nullish() }))
+    .nullish(),
+});
+
+/** Checks a URL option, which may hold a key, and keeps it out of the log. */
+export function parseSecretUrl(flag: string, text: string): URL {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol !== "http:" && url?.protocol !== "https:") {
+    throw new UserError(`${flag} must be a URL that starts with http:// or https://.`);
+  }
+  hideInLogs([text]);
+  return url;
+}
+
+async function post(endpoint: string, timeoutMs: number, body: string): Promise<unknown> {
+  const headers = { "content-type": "application/json", accept: "application/json" };
+  let response: Response | undefined;
+  try {
+    response = await fetchWithin(timeoutMs, endpoint, { method: "POST", headers, body });
+    const reply = Reply.safeParse(await response.json()).data;
+    const [error] = reply?.errors ?? [];
+    if (error) throw new ApiError(`The API answered: ${error.message.slice(0, 500)}`, error.extensions?.code);
+    if (response.ok) return reply?.data;
+  } catch (error) {
+    if (error instanceof ApiError) throw error;
+    if (response === undefined || response.ok) {
+      const cause = describeFetchFailure(error);
+      throw new ApiError(`The API gave no answer (${cause}). Check --url, and that the indexer is running.`);
+    }
+  }
+  throw new ApiError(`The API answered HTTP ${response.status}. Check --url, and the indexer's log.`);
+}
+
+/** `url` is the indexer's base URL or its GraphQL endpoint. */
+export function connectApi(url: string, timeoutMs: number): Api {
+  const endpoint = parseSecretUrl("--url", url);
+  endpoint.pathname = endpoint.pathname.replace(/(\/graphql)?\/*$/, "/graphql");
+  return async (schema, query, variables = {}) => {
+    const result = schema.safeParse(
+      await post(endpoint.href, timeoutMs, JSON.stringify({ query, variables })),
+    );
+    if (result.success) return result.data;
+    const field = result.error.issues[0]?.path.join(".") || "data";
+    throw new ApiError(
+      `The API's reply has no valid ${field}. Check that --url is a sky-asc of this version.`,
+    );
+  };
+}

@@ -1,0 +1,57 @@
+import { UserError } from "../../src/support/errors.js";
+import { DAY, isoTime, parseTime } from "../../src/support/time.js";
+import type { Freshness } from "../client/schemas.js";
+
+/** Unix seconds: `from` is in it, `to` is not. */
+export interface Period {
+  from: number;
+  to: number;
+}
+
+export const isoDate = (timestamp: number): string => isoTime(timestamp).slice(0, 10);
+
+export function parseMonth(text: string): Period {
+  const from = /^\d{4}-\d{2}$/.test(text) ? parseTime(`${text}-01`) : undefined;
+  if (from === undefined) throw new UserError(`--month must look like 2026-03, not ${JSON.stringify(text)}.`);
+  const start = new Date(from * 1000);
+  return { from, to: Date.UTC(start.getUTCFullYear(), start.getUTCMonth() + 1) / 1000 };
+}
+
+export function overlapOf(a: Period, b: Period): Period | undefined {
+  const overlap = { from: Math.max(a.from, b.from), to: Math.min(a.to, b.to) };
+  return overlap.from < overlap.to ? overlap : undefined;
+}
+
+/** The part of the month for which the indexer has figures. */
+export function indexedPartOf(month: Period, { historyStart, indexedTo }: Freshness): Period {
+  if (historyStart === null || indexedTo === null) {
+    throw new UserError("The indexer has no figures yet. Try again once it has indexed its first blocks.");
+  }
+  const part = overlapOf(month, { from: historyStart, to: indexedTo + 1 });
+  if (part) return part;
+  throw new UserError(
+    `The indexer has nothing for that month: its figures run from ${isoTime(historyStart)} to ` +
+      `${isoTime(indexedTo)}. Choose a month in that range.`,
+  );
+}
+
+/** The seconds that lie in at least one of the periods. */
+export function secondsInAny(periods: readonly Period[]): number {
+  let total = 0;
+  let countedTo = 0;
+  for (const { from, to } of periods.toSorted((a, b) => a.from - b.from)) {
+    total += Math.max(0, to - Math.max(from, countedTo));
+    countedTo = Math.max(countedTo, to);
+  }
+  return total;
+}
+
+export function formatDuration(seconds: number): string {
+  const parts: [count: number, unit: string][] = [
+    [Math.floor(seconds / DAY), "d"],
+    [Math.floor(seconds / 3600) % 24, "h"],
+    [Math.floor(seconds / 60) % 60, "m"],
+    [seconds % 60, "s"],
+  ];
+  return parts.flatMap(([count, unit]) => (count > 0 ? `${count}${unit}` : [])).join(" ") || "none";
+}

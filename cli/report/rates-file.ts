@@ -1,0 +1,68 @@
+import { type Fraction, parseDecimal } from "../../src/rules/decimal.js";
+import type { Rates } from "../../src/rules/figures.js";
+import type { Rulebook } from "../../src/rules/rulebooks.js";
+import type { Layout } from "../input/columns.js";
+import { readCsv } from "../input/csv.js";
+import { hasUnit, parseRatio } from "../input/ratios.js";
+import { located, placeOf, type Row, ValueError } from "../input/table.js";
+import { createDayReader } from "./dates.js";
+import { isoDate } from "./period.js";
+
+/** No yearly dollar rate comes near 20%, so a bare 0.5 or 4.5 is likelier a percentage. */
+const LARGEST_BARE_RATE = parseDecimal("0.2");
+/** How published series mark a holiday. */
+const NO_FIXING = /^(\.|-|#?n\/?a|nd|nan|null)$/i;
+
+export const RATE_COLUMNS = { baseRate: "base_rate", referenceRate: "reference_rate" } as const;
+type Column = "date" | (typeof RATE_COLUMNS)[keyof Rates];
+
+/** A rate by the UTC day on which it takes effect. */
+export type RateSeries = ReadonlyMap<number, Fraction>;
+
+export const parseRate = (text: string): Fraction => parseRatio(text, LARGEST_BARE_RATE);
+
+/** A file may hold both reference rates, and each rulebook takes its own. */
+const layoutFor = (rulebook: Rulebook): Layout<Column> => ({
+  aliases: {
+    date: ["effective_date", "observation_date"],
+    base_rate: ["base"],
+    reference_rate: [
+      "reference",
+      ...(rulebook === "spec" ? ["t_bill", "t_bill_rate"] : ["sofr", "sofr_rate"]),
+    ],
+  },
+  required: ["date"],
+});
+
+/** The series of each rate that the file has a column for. */
+export function readRatesFile(text: string, rulebook: Rulebook): Record<keyof Rates, RateSeries | undefined> {
+  const table = readCsv(text, layoutFor(rulebook));
+  const rows: Row<Column>[] = [];
+  table.forEachRow((row) => rows.push(row));
+  const readDay = createDayReader(rows.map((row) => row.cells.date ?? ""));
+
+  function seriesOf(column: Column): RateSeries | undefined {
+    const header = table.headers[column];
+    if (header === undefined) return undefined;
+    const series = new Map<number, Fraction>();
+    for (const row of rows) {
+      const day = located(
+        () => placeOf(table, row, "date"),
+        () => readDay(row.cells.date ?? ""),
+      );
+      const cell = row.cells[column];
+      if (cell === undefined || NO_FIXING.test(cell)) continue;
+      const addRate = (): void => {
+        const rate = parseRate(header.includes("%") && !hasUnit(cell) ? `${cell}%` : cell);
+        if ((series.get(day) ?? rate) !== rate) {
+          throw new ValueError(`${isoDate(day)} already has another rate. Keep one row per day.`);
+        }
+        series.set(day, rate);
+      };
+      located(() => placeOf(table, row, column), addRate);
+    }
+    return series;
+  }
+
+  return { baseRate: seriesOf(RATE_COLUMNS.baseRate), referenceRate: seriesOf(RATE_COLUMNS.referenceRate) };
+}

@@ -1,0 +1,58 @@
+import { z } from "zod/v4";
+import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { UserError } from "../../src/support/errors.js";
+import { DAY } from "../../src/support/time.js";
+import { connectApi, parseSecretUrl } from "../client/api.js";
+import { log } from "../log.js";
+import { loadSettings } from "../settings.js";
+import { watchForever } from "./loop.js";
+import { openStore } from "./state.js";
+import { createDeliverer, type WebhookFormat } from "./webhook.js";
+
+const LONGEST_FIRST_BACKOFF_MS = 1000;
+
+export interface WatchOptions {
+  url: string;
+  webhook: string;
+  state: string;
+  format: WebhookFormat;
+  rulebook: Rulebook;
+  prime?: string;
+  interval: string;
+  unreachableAfter: string;
+  timeout: string;
+  fromNow?: true;
+}
+
+function parseSecondsAsMs(flag: string, text: string, least: number): number {
+  const seconds = z
+    .number()
+    .min(least)
+    .max(DAY)
+    .safeParse(text.trim() ? Number(text) : undefined).data;
+  if (seconds !== undefined) return Math.round(seconds * 1000);
+  throw new UserError(
+    `${flag} must be a number of seconds from ${least} to ${DAY}, not ${JSON.stringify(text)}.`,
+  );
+}
+
+export async function runWatch(options: WatchOptions): Promise<never> {
+  const intervalMs = parseSecondsAsMs("--interval", options.interval, 0.01);
+  const unreachableAfterMs = parseSecondsAsMs("--unreachable-after", options.unreachableAfter, 0);
+  const timeoutMs = parseSecondsAsMs("--timeout", options.timeout, 0.01);
+  const api = connectApi(options.url, timeoutMs);
+  const deliver = createDeliverer({
+    url: parseSecretUrl("--webhook", options.webhook),
+    format: options.format,
+    secret: loadSettings().webhookSecret,
+    timeoutMs,
+    firstBackoffMs: Math.min(intervalMs, LONGEST_FIRST_BACKOFF_MS),
+  });
+  const feed = { rulebook: options.rulebook, prime: options.prime ?? null };
+  const store = openStore(options.state, feed, options.fromNow === true);
+
+  // The state file is always current, so there is nothing to finish first.
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
+  log(`Watching ${feed.prime ?? "every Prime"} under the ${feed.rulebook} rulebook. State: ${options.state}`);
+  return watchForever({ api, store, deliver, intervalMs, unreachableAfterMs });
+}

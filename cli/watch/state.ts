@@ -1,0 +1,96 @@
+import { mkdirSync, readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { z } from "zod/v4";
+import { sameName } from "../../src/rules/names.js";
+import { RULEBOOKS } from "../../src/rules/rulebooks.js";
+import { codeOf, messageOf, UserError } from "../../src/support/errors.js";
+import { writeFileAtomic } from "../../src/support/files.js";
+import { nowSeconds } from "../../src/support/time.js";
+import { Alert, type Feed } from "./feed.js";
+import { Message, Outage } from "./messages.js";
+
+const State = z.object({
+  version: z.literal(1),
+  rulebook: z.enum(RULEBOOKS),
+  prime: z.string().nullable(),
+  /** Whether the indexer served demo data when it last answered. */
+  demo: z.boolean(),
+  /** The end of the last page that was fully taken in. */
+  cursor: z.string().nullable(),
+  /** Written before it is sent and removed after, so a kill repeats one message at most. */
+  outbox: z.array(Message),
+  /** When the present run of failed polls began, in milliseconds. */
+  failingSinceMs: z.number().nullable(),
+  /** The outage that was announced, until its recovery is. */
+  outage: Outage.nullable(),
+  /** Set while `--from-now` skips the alerts before a second, with the breaches that are open so far. */
+  skipping: z.object({ before: z.number(), openBreaches: z.array(Alert) }).nullable(),
+});
+export type State = z.output<typeof State>;
+
+export interface Store {
+  readonly state: State;
+  /** Has reached the disk when it returns. */
+  update: (changes: Partial<State>) => void;
+}
+
+export const START_AFRESH = "Name another file with --state, or delete this one to start the feed again.";
+
+const describeFeed = ({ prime, rulebook }: Feed): string => `${prime ?? "every Prime"} under ${rulebook}`;
+
+function readState(path: string): State | undefined {
+  let document: unknown;
+  try {
+    document = JSON.parse(readFileSync(path, "utf8").trim());
+  } catch (error) {
+    if (codeOf(error) === "ENOENT") return undefined;
+    if (!(error instanceof SyntaxError)) {
+      throw new UserError(`Cannot read the state file ${path} (${codeOf(error)}). Check --state.`);
+    }
+  }
+  const state = State.safeParse(document).data;
+  if (state) return state;
+  throw new UserError(`${path} is damaged, or is no version 1 state file of sky-asc watch. ${START_AFRESH}`);
+}
+
+function writeState(path: string, state: State): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileAtomic(path, `${JSON.stringify(state, null, 2)}\n`);
+  } catch (error) {
+    const cause = codeOf(error) ?? messageOf(error);
+    throw new UserError(`Cannot write the state file ${path} (${cause}). Give --state a writable place.`);
+  }
+}
+
+const newState = (feed: Feed, fromNow: boolean): State => ({
+  version: 1,
+  ...feed,
+  demo: false,
+  cursor: null,
+  outbox: [],
+  failingSinceMs: null,
+  outage: null,
+  skipping: fromNow ? { before: nowSeconds(), openBreaches: [] } : null,
+});
+
+export function openStore(path: string, feed: Feed, fromNow: boolean): Store {
+  const saved = readState(path) ?? newState(feed, fromNow);
+  const isSameFeed = saved.rulebook === feed.rulebook && sameName(saved.prime ?? "", feed.prime ?? "");
+  // Without a cursor the file is tied to no feed yet, as after a start with a misspelt Prime.
+  if (!isSameFeed && saved.cursor !== null) {
+    throw new UserError(`${path} follows ${describeFeed(saved)}, not ${describeFeed(feed)}. ${START_AFRESH}`);
+  }
+  let state: State = { ...saved, ...feed };
+  writeState(path, state);
+  return {
+    get state() {
+      return state;
+    },
+    update(changes) {
+      const next = { ...state, ...changes };
+      if (JSON.stringify(next) !== JSON.stringify(state)) writeState(path, next);
+      state = next;
+    },
+  };
+}
