@@ -18,8 +18,8 @@ const ALIASES = {
   value_usd: ["usd_value"],
   pool_paired_with_usds: ["paired_with_usds"],
   fee_tier: [],
-  sky_direct_usd: ["sky_direct"],
-  queued: [],
+  sky_direct_usd: ["sky_direct", "sky_direct_value", "sky_direct_exposure", "sky_direct_exposure_usd"],
+  queued: ["is_queued"],
   venue: [],
 } as const;
 type Column = keyof typeof ALIASES;

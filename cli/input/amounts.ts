@@ -23,10 +23,11 @@ const WITH_COMMA = grammar(",", ".");
 function readingsOf(text: string): Readings {
   if (text.length > MAX_AMOUNT_LENGTH) return {};
   // Accounting formats put a negative amount in brackets, and show zero as "$ -".
-  const unsigned = text.replace(/^[-−+(]\s*|\)$/g, "").replace(CURRENCY, "");
+  const signed = text.replace(/\((.*)\)$/, "-$1");
+  const unsigned = signed.replace(/^[-−+]\s*/, "").replace(CURRENCY, "");
   if (unsigned === "-" && CURRENCY.test(text)) return { point: 0n, comma: 0n };
-  const digits = unsigned.replace(/^[-−(]|-$/, "");
-  const sign = /^[-−(]/.test(text) || digits !== unsigned ? "-" : "";
+  const digits = unsigned.replace(/^[-−]|-$/, "");
+  const sign = /^[-−]/.test(signed) || digits !== unsigned ? "-" : "";
   const readings: Readings = {};
   if (WITH_POINT.test(digits)) readings.point = parseDecimal(sign + digits.replace(/[,\s'’]/g, ""));
   if (WITH_COMMA.test(digits)) {

@@ -11,17 +11,26 @@ export interface Layout<Column extends string> {
 /** `value_usd`, `valueUsd` and `Value (USD)` are one key. */
 const headerKey = (header: string): string => header.toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 
-function findColumn<Column extends string>(
+/** A shorter alias lies one letter from everyday headers, as `prime` does from `price`. */
+const SHORTEST_DISTINCTIVE_ALIAS = 6;
+
+export function columnOf<Column extends string>(
   { aliases }: Layout<Column>,
-  matches: (key: string) => boolean,
+  header: string,
 ): Column | undefined {
+  const key = headerKey(header);
   const columns = Object.keys(aliases) as Column[];
-  return columns.find((column) => [column, ...aliases[column]].map(headerKey).some(matches));
+  return columns.find((column) => [column, ...aliases[column]].some((name) => headerKey(name) === key));
 }
 
-export function columnOf<Column extends string>(layout: Layout<Column>, header: string): Column | undefined {
-  const key = headerKey(header);
-  return findColumn(layout, (name) => name === key);
+function misspeltColumn<Column extends string>(
+  { aliases }: Layout<Column>,
+  header: string,
+): Column | undefined {
+  return (Object.keys(aliases) as Column[]).find((column) => {
+    const names = [column, ...aliases[column].filter((alias) => alias.length >= SHORTEST_DISTINCTIVE_ALIAS)];
+    return names.some((name) => isOneTypoApart(headerKey(name), headerKey(header)));
+  });
 }
 
 /** The column behind each header, or undefined for one that nothing reads. `where` starts an error. */
@@ -38,7 +47,7 @@ export function matchColumns<Column extends string>(
       throw new UserError(`${where}: ${twin} and ${quoted(header)} both mean ${column}. Keep one of them.`);
     }
     // A misspelt optional column would be skipped, and change the figures unseen.
-    const meant = column ? undefined : findColumn(layout, (name) => isOneTypoApart(name, headerKey(header)));
+    const meant = column ? undefined : misspeltColumn(layout, header);
     if (meant !== undefined && !columns.includes(meant)) {
       throw new UserError(
         `${where}: column ${quoted(header)} looks like ${meant}. Spell it so, or give it a clearly different name.`,

@@ -33,7 +33,10 @@ function syntaxError(text: string, firstLine: number): UserError {
       return ` on line ${firstLine + text.slice(0, Number(position)).split("\n").length - 1}`;
     });
   }
-  return new UserError(`The input is not valid JSON: ${fault}. ${SHAPE}`);
+  const oneLine = fault.replace(/ is not valid JSON$/, "").replace(/\s+/g, " ");
+  return new UserError(
+    `The input is not valid JSON: ${oneLine}. JSON allows no comments, trailing commas or NaN.`,
+  );
 }
 
 function parseDocument(text: string, firstLine = 1): unknown {
@@ -56,7 +59,7 @@ function itemsOf(text: string): unknown[] {
 
 /** A CSV's title may start with a bracket too, as in `[Draft] March`. */
 export const looksLikeJson = (text: string): boolean =>
-  /^\s*(\{\s*["'}]|\[\s*([{["\]]|\d+\s*[,\]]|$))/.test(text);
+  /^\s*(\/[/*].*\s*[[{]|\{|\[\s*([{["\]]|\d+\s*[,\]]|$))/.test(text);
 
 export function readJson<Column extends string>(text: string, layout: Layout<Column>): Table<Column> {
   const items = itemsOf(text);

@@ -1,6 +1,8 @@
+import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { codeOf, messageOf, UserError } from "../../src/support/errors.js";
 import { decodeText } from "../../src/support/text.js";
+import { log } from "../log.js";
 
 const MAX_INPUT_MIB = 256;
 
@@ -28,6 +30,10 @@ async function readBytes(stream: AsyncIterable<Buffer>): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
+/** Text copied from a chat or a README comes between ``` lines. Their line ends stay, to keep row numbers. */
+const withoutCodeFence = (text: string): string =>
+  text.startsWith("```") ? text.replace(/^```\w*$/gm, "") : text;
+
 /** The text of a file, or of standard input for `-`. */
 export async function readSource(path: string): Promise<string> {
   const name = path === "-" ? "standard input" : path;
@@ -42,5 +48,11 @@ export async function readSource(path: string): Promise<string> {
   const text = decodeText(bytes);
   if (text.trim() === "")
     throw new UserError(`Cannot read ${name}: it is empty. Give a header and its rows.`);
-  return text;
+  const isUtf16 = bytes.includes(0);
+  if (!isUtf16 && !isUtf8(bytes)) {
+    log(
+      "Note: the input is not UTF-8, so its code page is a guess. If a name looks wrong, save it as UTF-8.",
+    );
+  }
+  return withoutCodeFence(text);
 }

@@ -24,10 +24,17 @@ export class ValueError extends UserError {}
 export const quoted = (text: string): string =>
   JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 
-/** Drops surrounding space, and what nobody can see: zero-width marks and the DOS end-of-file byte. */
-export const cleanCell = (text: string): string =>
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: old exports end with this byte
-  (/[^ -~]/.test(text) ? text.replace(/[\p{Cf}\x1a]/gu, "").normalize("NFC") : text).trim();
+/** Zero-width marks outside emoji, and the padding and end-of-file bytes of old exports. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: those bytes are control characters
+const INVISIBLE = /(?<!\p{Extended_Pictographic})\p{Cf}|[\x00\x1a]/gu;
+const FULL_WIDTH = /[\uff01-\uff5e]/g;
+
+/** Makes cells that look alike equal. */
+export function cleanCell(text: string): string {
+  if (!/[^ -~]/.test(text)) return text.trim();
+  const narrow = text.replace(FULL_WIDTH, (character) => character.normalize("NFKC"));
+  return narrow.replace(INVISIBLE, "").normalize("NFC").trim();
+}
 
 /** Runs `read`, and says where the value stood if it is refused. */
 export function located<Value>(place: () => string, read: () => Value): Value {

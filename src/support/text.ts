@@ -8,8 +8,9 @@ export function decodeText(bytes: Uint8Array): string {
   if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) {
     return new TextDecoder("utf-16be").decode(bytes);
   }
+  const isMarkedUtf8 = first === 0xef && second === 0xbb;
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return new TextDecoder("utf-8", { fatal: !isMarkedUtf8 }).decode(bytes);
   } catch {
     // Unless it streams, Node 20 reads this code page as Latin-1, which lacks the euro sign, dashes and quotes.
     return new TextDecoder("windows-1252").decode(bytes, { stream: true });

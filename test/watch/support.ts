@@ -1,0 +1,88 @@
+import { readFileSync } from "node:fs";
+import type { ServerResponse } from "node:http";
+import { join } from "node:path";
+import { onTestFinished } from "vitest";
+import { scratchFolder, spawnCli, waitFor } from "../support/cli.js";
+import { mockApi, page, serve } from "./mock-api.js";
+
+export const SECRET = `whsec_${Buffer.from("a key that only these tests use").toString("base64")}`;
+export const HOOK_TOKEN = "hook-token-0123456789";
+
+export const alert = (id: string, fields: object = {}) => ({
+  id,
+  timestamp: 1_767_225_600,
+  prime: "Spark",
+  rulebook: "SPEC",
+  constraint: "DAB",
+  previous: "COMPLIANT",
+  status: "BREACHED",
+  slack: "-1250000.5",
+  complete: true,
+  ...fields,
+});
+
+async function mockReceiver() {
+  const receiver = {
+    url: "",
+    posts: [] as { id: string; headers: Record<string, string>; body: string; json: any; at: number }[],
+    answer: (response: ServerResponse, _id: string): unknown => response.end(),
+  };
+  const origin = await serve(({ headers }, body, response) => {
+    const id = String(headers["webhook-id"]);
+    receiver.posts.push({
+      id,
+      headers: headers as Record<string, string>,
+      body,
+      json: JSON.parse(body),
+      at: Date.now(),
+    });
+    receiver.answer(response, id);
+  });
+  receiver.url = `${origin}/${HOOK_TOKEN}`;
+  return receiver;
+}
+
+/** An API with these alerts, a receiver and a state file, for one test. */
+export async function setUp(...alerts: ReturnType<typeof alert>[]) {
+  const folder = scratchFolder();
+  onTestFinished(folder.remove);
+  const feed = { alerts, error: undefined as Error | undefined, lastArguments: {} };
+  const api = await mockApi({
+    alerts: (args: any) => {
+      feed.lastArguments = args;
+      return feed.error ?? page(feed.alerts, args.after);
+    },
+  });
+  const receiver = await mockReceiver();
+  const statePath = join(folder.path, "state.json");
+
+  function start(args: string[] = [], env: Record<string, string | undefined> = {}) {
+    const fixed = ["--url", api.url, "--webhook", receiver.url, "--state", statePath, "--interval", "0.02"];
+    const watch = spawnCli(["watch", ...fixed, ...args], { env: { SKY_ASC_WEBHOOK_SECRET: SECRET, ...env } });
+    const stop = (signal: NodeJS.Signals = "SIGKILL") => {
+      watch.child.kill(signal);
+      return watch.exited;
+    };
+    onTestFinished(async () => void (await stop()));
+    return { ...watch, stop };
+  }
+
+  /** Waits for several more polls, so that a message too many would have come by then. */
+  async function settle() {
+    const target = api.requests + 10;
+    await waitFor("more polls", () => api.requests >= target);
+  }
+
+  return {
+    api,
+    feed,
+    receiver,
+    statePath,
+    start,
+    settle,
+    state: () => JSON.parse(readFileSync(statePath, "utf8")),
+    ids: () => receiver.posts.map(({ id }) => id),
+    types: () => receiver.posts.map(({ json }) => json.type),
+    posted: (count: number) => waitFor(`${count} posts`, () => receiver.posts.length >= count),
+  };
+}
