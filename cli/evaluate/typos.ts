@@ -17,6 +17,8 @@ const LOOKALIKES: Readonly<Partial<Record<NameField, RegExp>>> = {
 
 /** Words that people add to a name, as in "Curve Finance" and "Arbitrum One". */
 const FILLER = /(finance|protocol|vaults?|pools?|mainnet|network|one)$/;
+/** A remark after the name, in brackets or on a line of its own. */
+const REMARK = /[(\t\r\n].*/s;
 const SHORT_FORMS: Readonly<Record<NameField, ReadonlyMap<string, string>>> = {
   token: new Map(),
   protocol: new Map([
@@ -40,7 +42,7 @@ const SPELLINGS = {
 export function likelyMeanings(field: NameField, name: string): string[] {
   const key = nameKey(name);
   if (Object.hasOwn(KNOWN_NAMES[field], name) || LOOKALIKES[field]?.test(key)) return [];
-  const stem = key.replace(FILLER, "");
+  const stem = nameKey(name.replace(REMARK, "")).replace(FILLER, "");
   const shortFor = SHORT_FORMS[field].get(stem);
   if (shortFor) return [shortFor];
   const near = SPELLINGS[field].filter(([known]) => known === stem || isOneTypoApart(known, key));

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { UserError } from "../../src/support/errors.js";
 
 export interface Row<Column extends string> {
@@ -32,7 +33,9 @@ const FULL_WIDTH = /[\uff01-\uff5e]/g;
 /** Makes cells that look alike equal. */
 export function cleanCell(text: string): string {
   if (!/[^ -~]/.test(text)) return text.trim();
-  const narrow = text.replace(FULL_WIDTH, (character) => character.normalize("NFKC"));
+  const narrow = stripVTControlCharacters(text).replace(FULL_WIDTH, (character) =>
+    character.normalize("NFKC"),
+  );
   return narrow.replace(INVISIBLE, "").normalize("NFC").trim();
 }
 

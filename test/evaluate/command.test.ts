@@ -124,12 +124,12 @@ describe("evaluate --json", () => {
 describe("evaluate", () => {
   it("prints a table of a file, with no control characters", async () => {
     const file = join(folder.path, "positions.csv");
-    writeFileSync(file, csv(...GROVE, "Grove,\u001b[2JX,Other,Base,1"));
+    writeFileSync(file, csv(...GROVE, "Grove,\bX,Other,Base,1"));
     const { stdout } = await runCli(["evaluate", file]);
     expect(stdout).toContain("Grove under the spec rulebook: COMPLIANT\n");
     expect(stdout).toMatch(/Collateral portfolio +\$4,001\.00\n/);
     expect(stdout).toMatch(/DAB +COMPLIANT +\$30\.00 +\$150\.00 +\$120\.00\n/);
-    expect(stdout).not.toContain("\u001b");
+    expect(stdout).not.toContain("\b");
   });
 
   it("never rounds a shortfall to zero", async () => {

@@ -13,6 +13,7 @@ it.each([
   ["USDC,GUNI,Ethereum,1,,0.05", "Write 0.05% or 5%"],
   ["AUSD/USDC LP,Uniswap,Ethereum,1,false", "one row per coin"],
   ["UDSC,Aave,Ethereum,1", "Did you mean USDC?"],
+  ["USDC (native),PSM3,Base,1", "Did you mean USDC?"],
   ["USDCC,PSM3,Base,1", "Did you mean USDC?"],
   ["USDC,Morpo Blue,Base,1", "Did you mean Morpho?"],
   ["USDC,Curv,Ethereum,1", "Did you mean Curve?"],

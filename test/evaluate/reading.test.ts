@@ -67,7 +67,7 @@ describe("layouts", () => {
     ],
     [
       "tabs and camel case",
-      "usdValue\towner\ttoken\tprotocol\tnetwork\tfeeTier\tpoolPairedWithUsds\tnote\r1000.5\tSpark\tUSDC\tGUNI\tBase\t1 bp\r20\tSpark\tUSDT\tCurve\tBase\tN/A\tTRUE\tx\r3\tSpark\tUSDC\u200b\tAave\tBase",
+      "usdValue\towner\ttoken\tprotocol\tnetwork\tfeeTier\tpoolPairedWithUsds\tnote\r1000.5\tSpark\tUSDC\tGUNI\tBase\t1 bp\r20\tSpark\tUSDT\tCurve\tBase\tN/A\tTRUE\tx\r3\tSpark\t\u001b[32mUSDC\u001b[0m\u200b\tAave\tBase",
     ],
     [
       "a JSON wrapper",
