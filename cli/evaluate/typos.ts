@@ -19,6 +19,7 @@ const LOOKALIKES: Readonly<Partial<Record<NameField, RegExp>>> = {
 const FILLER = /(finance|protocol|vaults?|pools?|mainnet|network|one)$/;
 /** A remark after the name, in brackets or on a line of its own. */
 const REMARK = /[(\t\r\n].*/s;
+const MARKUP = /<[^<>]*>|&\w+;|[*`"'[\]]/g;
 const SHORT_FORMS: Readonly<Record<NameField, ReadonlyMap<string, string>>> = {
   token: new Map(),
   protocol: new Map([
@@ -42,7 +43,7 @@ const SPELLINGS = {
 export function likelyMeanings(field: NameField, name: string): string[] {
   const key = nameKey(name);
   if (Object.hasOwn(KNOWN_NAMES[field], name) || LOOKALIKES[field]?.test(key)) return [];
-  const stem = nameKey(name.replace(REMARK, "")).replace(FILLER, "");
+  const stem = nameKey(name.replace(MARKUP, "").replace(REMARK, "")).replace(FILLER, "");
   const shortFor = SHORT_FORMS[field].get(stem);
   if (shortFor) return [shortFor];
   const near = SPELLINGS[field].filter(([known]) => known === stem || isOneTypoApart(known, key));

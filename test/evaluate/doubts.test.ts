@@ -14,6 +14,7 @@ it.each([
   ["AUSD/USDC LP,Uniswap,Ethereum,1,false", "one row per coin"],
   ["UDSC,Aave,Ethereum,1", "Did you mean USDC?"],
   ["USDC (native),PSM3,Base,1", "Did you mean USDC?"],
+  ["<b>USDC</b>,**PSM3**,Base,1", "Did you mean PSM3?"],
   ["USDCC,PSM3,Base,1", "Did you mean USDC?"],
   ["USDC,Morpo Blue,Base,1", "Did you mean Morpho?"],
   ["USDC,Curv,Ethereum,1", "Did you mean Curve?"],
