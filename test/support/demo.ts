@@ -1,0 +1,24 @@
+import { scratchFolder, spawnCli, waitFor } from "./cli.js";
+import { graphqlClient } from "./graphql.js";
+import { baseUrlOf } from "./indexer.js";
+
+/** Starts the demo, and waits until its whole story is indexed. */
+export async function startDemo(args = ["demo"]) {
+  const folder = scratchFolder();
+  const running = spawnCli([...args, "--port=0"], { cwd: folder.path });
+  const url = await baseUrlOf(running);
+  const client = graphqlClient(() => url);
+  await waitFor("the demo's backfill", async () => {
+    const { freshness } = await client.query("{ freshness { backfilling stale } }");
+    return !freshness.backfilling && !freshness.stale;
+  });
+  async function stop() {
+    running.child.kill("SIGINT");
+    const code = await running.exited;
+    folder.remove();
+    return code;
+  }
+  return { ...client, url, running, folder: folder.path, stop };
+}
+
+export type Demo = Awaited<ReturnType<typeof startDemo>>;
