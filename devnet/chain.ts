@@ -91,7 +91,12 @@ export class DevChain {
   }
 
   private async initialize(contract: Contract, args: unknown[]): Promise<Contract> {
-    if (args.length > 0) await this.send(DEPLOYER, contract, "init", ...args);
+    // A stand-in that is also a token inherits the token's `init`, which viem cannot tell from its own.
+    const inits = contract.abi.filter((item) => item.type === "function" && item.name === "init");
+    const own = inits.filter(
+      (item) => inits.length === 1 || ("inputs" in item && item.inputs[0]?.type !== "string"),
+    );
+    if (args.length > 0) await this.send(DEPLOYER, { ...contract, abi: own }, "init", ...args);
     return contract;
   }
 

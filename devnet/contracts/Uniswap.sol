@@ -128,7 +128,7 @@ contract GUni is Token {
         if (liquidity == 0) return (amount0, amount1);
         uint256 price = pool.slot0();
         price = price < sqrtLower ? sqrtLower : price > sqrtUpper ? sqrtUpper : price;
-        amount0 += ((liquidity << 96) * (sqrtUpper - price)) / sqrtUpper / price;
+        amount0 += (liquidity << 96) / price - (liquidity << 96) / sqrtUpper;
         amount1 += (liquidity * (price - sqrtLower)) >> 96;
     }
 }

@@ -47,7 +47,11 @@ export const decimal = z
     "has too many digits for a JSON number; put it in quotes",
   )
   .transform((value) => String(value).trim())
-  .pipe(z.string().regex(/^(\d{1,40}(\.\d{0,40})?|\.\d{1,40})(e[+-]?\d{1,2})?$/i, DECIMAL_HINT))
+  .pipe(
+    z
+      .string()
+      .regex(/^(\d{1,40}(\.\d{0,40})?|\.\d{1,40})(e[+-]?\d{1,2})?$/i, { error: DECIMAL_HINT, abort: true }),
+  )
   .transform((text) => parseDecimal(text));
 
 export const positiveDecimal = decimal.refine((value) => value > 0n, "must be above zero");
@@ -56,7 +60,9 @@ const TIME_HINT = 'must be a date such as "2026-11-01", an ISO 8601 date-time or
 
 export const time = z
   .union([z.string(), z.number()], TIME_HINT)
-  .transform(parseTime)
+
+  // 20251113 is meant as a date, but would pass for a second in 1970.
+  .transform((value) => (/^20\d{6}$/.test(String(value)) ? undefined : parseTime(value)))
   .pipe(z.number(TIME_HINT));
 
 export const endsAfterStart = [

@@ -23,7 +23,7 @@ const schema = chainVenueSchema.extend({
   poolManager: address,
   stateView: address,
   /** Ids that the holder is known to own, in any pool. They only spare a search of the logs. */
-  tokenIds: z.array(z.int().min(0).transform(BigInt)).default([]),
+  tokenIds: z.array(z.int().min(0)).default([]),
 });
 
 interface V4State extends LiquidityState {
@@ -73,7 +73,7 @@ export const uniswapV4Kind = defineVenueKind(schema, (venue, token0, token1): Ve
     async read(reader, previous) {
       const [[sqrtPriceX96], ids] = await all([
         reader.read(stateView, v4StateView.getSlot0, poolId),
-        readOwnedNfts(reader, manager, holder, previous?.ids ?? venue.tokenIds),
+        readOwnedNfts(reader, manager, holder, previous?.ids ?? venue.tokenIds.map(BigInt)),
       ]);
       // A mistyped id would otherwise pass for a pool in which the holder has nothing.
       if (sqrtPriceX96 === 0n) throw new ReadFailure(`no pool has the id ${poolId}`, true);

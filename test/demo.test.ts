@@ -1,0 +1,104 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { packagePath } from "../cli/paths.js";
+import { DAY } from "../src/support/time.js";
+import { waitFor } from "./support/cli.js";
+import { type Demo, startDemo } from "./support/demo.js";
+
+let demo: Demo;
+beforeAll(async () => {
+  // What `npm start` runs.
+  demo = await startDemo(["start", "--or-demo"]);
+});
+afterAll(() => demo?.stop());
+
+const blocksOf = (page: string, language: string) =>
+  [
+    ...readFileSync(packagePath(page), "utf8").matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, "g")),
+  ].map(([, code]) => code!);
+
+it("says that it is a demo, has 90 whole days, and keeps ticking", async () => {
+  expect(demo.running.stderr()).toMatch(/^No RPC URL and no deployment are set.*\nDEMO: /);
+  const { freshness, assessments } = await demo.query(
+    "{ freshness { demo historyStart indexedTo } assessments { prime complete } }",
+  );
+  expect(freshness.demo).toBe(true);
+  expect(Math.floor((freshness.indexedTo - freshness.historyStart + 60) / DAY)).toBe(90);
+  expect(assessments).toEqual(
+    ["Spark", "Grove", "Keel", "Obex", "Sky Core"].map((prime) => ({ prime, complete: true })),
+  );
+  await waitFor(
+    "new blocks",
+    async () => (await demo.query("{ freshness { indexedTo } }")).freshness.indexedTo > freshness.indexedTo,
+  );
+});
+
+it("has a run on PSM3 and a depeg, each with its breach and its recovery", async () => {
+  const { breaches } = await demo.query(
+    "{ breaches { items { prime constraint closedAt final causes { venue kind } } } }",
+  );
+  const closed = { closedAt: expect.any(Number), final: true };
+  expect(breaches.items.map(({ causes: [cause], ...breach }: any) => ({ ...breach, cause }))).toEqual([
+    {
+      prime: "Grove",
+      constraint: "COLLATERAL_RATIO",
+      ...closed,
+      cause: { venue: "grove-centrifuge-jaaa", kind: "PRICE" },
+    },
+    {
+      prime: "Spark",
+      constraint: "LATENT_RATIO",
+      ...closed,
+      cause: { venue: "spark-psm3", kind: "TRANSACTION" },
+    },
+  ]);
+});
+
+it("answers the README's first query", async () => {
+  const [, body] = /-d '(.*)'/.exec(blocksOf("README.md", "sh").join(""))!;
+  expect((await demo.query(JSON.parse(body!).query)).assessments[0]).toMatchObject({
+    prime: "Spark",
+    status: "COMPLIANT",
+  });
+});
+
+it("answers the documented recipes for a dashboard, an analyst and a poller", async () => {
+  const [dashboard, analyst, poller] = blocksOf("docs/recipes.md", "graphql");
+  expect((await demo.query(dashboard!)).assessments[0].slacks).toHaveLength(3);
+
+  const days = (await demo.query(analyst!)).slackSeries.items;
+  expect(days.length).toBeGreaterThanOrEqual(91);
+  expect(days.some(({ min }: any) => min.startsWith("-"))).toBe(true);
+  const [, path] = /"http:\/\/127.0.0.1:42069(\/slack-series.csv[^"]+)"/.exec(
+    blocksOf("docs/recipes.md", "python")[0]!,
+  )!;
+  expect((await (await fetch(demo.url + path)).text()).split("\r\n")[1]).toContain(
+    `,${days[0].slack},${days[0].min},`,
+  );
+
+  const { alerts } = await demo.query(poller!, { after: null });
+  expect(alerts.items.filter(({ status }: any) => status === "BREACHED")).toHaveLength(2);
+  expect((await demo.query(poller!, { after: alerts.pageInfo.endCursor })).alerts).toEqual({
+    items: [],
+    pageInfo: alerts.pageInfo,
+  });
+  for (const query of blocksOf("docs/api.md", "graphql")) expect(await demo.query(query)).toBeDefined();
+});
+
+it("leaves no process and no data behind on Ctrl-C", async () => {
+  const processes = () =>
+    execFileSync("ps", ["-A", "-o", "pid=,ppid="], { encoding: "utf8" })
+      .trim()
+      .split("\n")
+      .map((line) => line.trim().split(/\s+/).map(Number));
+  const children = processes()
+    .filter(([, parent]) => parent === demo.running.child.pid)
+    .map(([pid]) => pid);
+  expect(children).toHaveLength(3);
+  demo.running.child.kill("SIGINT");
+  expect(await demo.running.exited).toBe(0);
+  expect(processes().filter(([pid]) => children.includes(pid))).toEqual([]);
+  expect(readdirSync(join(demo.folder, ".sky-asc", "demo"))).toEqual([]);
+});

@@ -1,0 +1,124 @@
+import { execFileSync } from "node:child_process";
+import { chownSync, existsSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
+import { freePort } from "../../devnet/anvil.js";
+import { type RunningCli, scratchFolder, spawnCli, waitFor } from "../support/cli.js";
+import { POSTGRES_URL, queryPostgres } from "../support/database.js";
+import { graphqlClient } from "../support/graphql.js";
+import { baseUrlOf, type TestIndexer } from "../support/indexer.js";
+import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
+
+/** A server of its own, since the test restarts it. Postgres refuses to run as root. */
+async function startCluster(binaries: string) {
+  const folder = scratchFolder();
+  const nobody = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
+  if (nobody) chownSync(folder.path, nobody.uid, nobody.gid);
+  const run = (program: string, ...args: string[]) =>
+    execFileSync(join(binaries, program), ["-D", join(folder.path, "data"), ...args], {
+      ...nobody,
+      cwd: folder.path,
+      stdio: "ignore",
+    });
+  const port = await freePort();
+  run("initdb", "--auth=trust", "--username=test", "--no-sync");
+  const start = () =>
+    run("pg_ctl", "start", "-o", `-p ${port} -k ${folder.path} -h 127.0.0.1`, "-l", join(folder.path, "log"));
+  const crash = () => run("pg_ctl", "stop", "-m", "immediate");
+  start();
+  return { url: `postgres://test@127.0.0.1:${port}/postgres`, start, crash, remove: folder.remove };
+}
+
+const binaries = process.env.TEST_POSTGRES_BIN ?? "";
+const FIGURES = "{ assessments { prime asc status } alerts { items { id } } }";
+
+describe.skipIf(!POSTGRES_URL || !existsSync(join(binaries, "initdb")))(
+  "on Postgres (needs TEST_DATABASE_URL and TEST_POSTGRES_BIN)",
+  () => {
+    let cluster: Awaited<ReturnType<typeof startCluster>>;
+    let story: ProxiedStory;
+    let indexer: TestIndexer;
+    let replica: RunningCli;
+    let replicaClient: ReturnType<typeof graphqlClient>;
+
+    beforeAll(async () => {
+      cluster = await startCluster(binaries);
+      story = await createProxiedStory(41);
+      await story.play(80);
+      await story.tick(2);
+      indexer = await story.newIndexer(cluster.url);
+      replica = spawnCli(["serve", "--port=0"], { env: { DATABASE_URL: indexer.databaseUrl } });
+      const url = await baseUrlOf(replica);
+      replicaClient = graphqlClient(() => url);
+    });
+
+    afterAll(async () => {
+      replica?.child.kill();
+      await story?.stop();
+      cluster?.crash();
+      cluster?.remove();
+    });
+
+    it("lets a replica start first, and then answer as the indexer does", async () => {
+      expect((await replicaClient.refusal(FIGURES)).extensions.code).toBe("NOT_READY");
+      await indexer.start(story.options);
+      await indexer.reach(story.now() - 1);
+      await waitFor(
+        "the replica",
+        async () =>
+          (await replicaClient.query("{ freshness { indexedTo } }")).freshness.indexedTo === story.now() - 1,
+      );
+      expect(await replicaClient.query(FIGURES)).toEqual(await indexer.query(FIGURES));
+    });
+
+    it("refuses a second indexer on the same database", async () => {
+      const second = (await story.newIndexer(cluster.url)).spawn({
+        ...story.options,
+        env: { ...story.options.env, DATABASE_URL: indexer.databaseUrl },
+      });
+      expect(await second.exited).toBe(2);
+      expect(second.stderr()).toMatch(/^Another sky-asc indexes into this database[^\n]*\n$/);
+    });
+
+    it("keeps the SQL schema's name, and an analyst's own view on it, through an upgrade that replicas follow", async () => {
+      const sql = (text: string) => queryPostgres(indexer.databaseUrl!, text);
+      await waitFor("the views", () =>
+        sql("create view mine as select prime from sky_asc.prime_asc where rulebook = 'spec'"),
+      );
+      await indexer.stop();
+      await indexer.start({
+        ...story.options,
+        deployment: {
+          ...story.deployment,
+          primes: [...(story.deployment.primes as object[]), { name: "Obex" }],
+        },
+      });
+      await waitFor("the upgrade", async () => (await sql("select * from mine")).length === 4);
+      await waitFor("the replica", async () => (await replicaClient.query(FIGURES)).assessments.length === 4);
+      await indexer.reach(story.now() - 1);
+      const { assessment } = await replicaClient.query('{ assessment(prime: "Spark") { asc } }');
+      const newest =
+        "from sky_asc.slack_history where prime = 'Spark' and rulebook = 'spec' order by timestamp desc limit 1";
+      expect(await sql(`select trim_scale(total_asc * 1e-18) as asc ${newest}`)).toEqual([
+        { asc: assessment.asc },
+      ]);
+      await indexer.stop();
+    });
+
+    it("ends in the same rows after Postgres crashes and comes back, and says meanwhile that it is away", async () => {
+      await indexer.start(story.options);
+      await indexer.reach(story.now() - 1);
+      await story.play(30);
+      cluster.crash();
+      await waitFor(
+        "the outage to show",
+        async () => (await indexer.refusal(FIGURES))?.extensions.code === "UNAVAILABLE",
+      );
+      await story.play(10);
+      await story.tick(3);
+      cluster.start();
+      expect(await story.finish(indexer)).toEqual(await story.cleanRows());
+      expect((await replicaClient.query(FIGURES)).assessments).toHaveLength(3);
+    });
+  },
+);

@@ -1,0 +1,112 @@
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { isoTime } from "../../src/support/time.js";
+import { runCli } from "../support/cli.js";
+import type { TestIndexer } from "../support/indexer.js";
+import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
+
+const HISTORY = `query ($after: String) { alerts(first: 1000, after: $after) { items { id } pageInfo { endCursor } }
+  breaches(first: 1000) { items { id } } }`;
+const NOW = "{ assessments { prime asc collateralPortfolio positions { id amount } } }";
+
+let story: ProxiedStory;
+let indexer: TestIndexer;
+let middle: number;
+
+beforeAll(async () => {
+  story = await createProxiedStory(31);
+  await story.play(30);
+  middle = story.now() + 5;
+  await story.tick(1, 60);
+  await story.play(30);
+  await story.tick(70);
+  indexer = await story.newIndexer();
+});
+afterAll(() => story?.stop());
+
+async function restart(changes: object = {}) {
+  await indexer.stop();
+  for (const proxy of story.proxies) proxy.requests.length = 0;
+  await indexer.start({ ...story.options, ...changes });
+  await story.tick(2);
+  await indexer.reach(story.now() - 1);
+}
+
+const schemas = () =>
+  [...indexer.log().matchAll(/(Indexing into the new|Resuming the) schema (\w+)/g)].map(([, verb, name]) => ({
+    isNew: verb !== "Resuming the",
+    name,
+  }));
+
+it("re-indexes a changed deployment from the cache, keeps ids and cursors, and prunes the old schema", async () => {
+  await restart();
+  const before = await indexer.query(HISTORY);
+  expect(before.breaches.items.length).toBeGreaterThan(2);
+
+  await restart({ deployment: { ...story.deployment, note: "A note changes no row." } });
+  const primes = [...(story.deployment.primes as object[]), { name: "Obex", maxPctLatentAsc: "0.1" }];
+  await restart({ deployment: { ...story.deployment, primes } });
+  expect(schemas().map(({ isNew }) => isNew)).toEqual([true, false, true]);
+  // Only blocks that a reorg could still replace are fetched again.
+  const [{ requests }] = story.proxies;
+  const oldest = Math.min(
+    ...requests.filter(({ method }) => method === "eth_call").map(({ params }) => Number(params[1])),
+  );
+  expect(oldest).toBeGreaterThan(story.chains[0].blockNumber - 20);
+  expect(
+    Math.min(...requests.flatMap(({ params: [filter] }) => Number(filter?.fromBlock) || [])),
+  ).toBeGreaterThan(60);
+
+  expect(await indexer.query(HISTORY)).toEqual(before);
+  expect((await indexer.query(HISTORY, { after: before.alerts.pageInfo.endCursor })).alerts).toEqual({
+    ...before.alerts,
+    items: [],
+  });
+  expect((await indexer.query("{ primes { name } }")).primes).toHaveLength(4);
+  expect(indexer.log()).not.toContain("different Ponder app");
+
+  await indexer.stop();
+  const prune = await runCli(["prune", `--data-dir=${indexer.dataDir}`], {
+    env: { DATABASE_URL: indexer.databaseUrl },
+  });
+  expect(prune).toMatchObject({ code: 0, stdout: `Dropped ${schemas()[0]!.name}.\n` });
+  const left = await indexer.withSql((sql) =>
+    sql("select nspname from pg_namespace where nspname ~ '^sky_asc_[0-9a-f]{16}$'"),
+  );
+  expect(left).toEqual([{ nspname: schemas()[2]!.name }]);
+});
+
+it("starts mid-history with the right opening balances, and resumes there with or without the flag", async () => {
+  await restart();
+  const past =
+    "($at: Timestamp) { assessments(at: $at) { asc collateralPortfolio positions { id amount } } }";
+  const [then, now] = [await indexer.query(`query ${past}`, { at: middle }), await indexer.query(NOW)];
+
+  await restart({ args: [`--from=${isoTime(middle)}`] });
+  expect((await indexer.freshness()).historyStart).toBe(middle - 5);
+  expect([await indexer.query(`query ${past}`, { at: middle }), await indexer.query(NOW)]).toEqual([
+    then,
+    now,
+  ]);
+
+  const latest = story.now();
+  for (const args of [["--from=latest"], ["--from=latest"], []]) {
+    await restart({ args });
+    expect((await indexer.freshness()).historyStart).toBe(latest);
+    expect(await indexer.query(NOW)).toEqual(now);
+  }
+  expect(
+    schemas()
+      .slice(-3)
+      .map(({ isNew }) => isNew),
+  ).toEqual([true, false, false]);
+});
+
+it("skips a network with no RPC URL, as a gap on each Prime that has venues there", async () => {
+  await restart({ env: { PONDER_RPC_URL_1: story.options.env.PONDER_RPC_URL_1 } });
+  expect(indexer.log()).toContain("Base is skipped, since PONDER_RPC_URL_8453 is not set");
+  expect((await indexer.query("{ assessments { complete gaps { network venue } } }")).assessments).toEqual([
+    { complete: false, gaps: [{ network: "Base", venue: null }] },
+    { complete: true, gaps: [] },
+    { complete: true, gaps: [] },
+  ]);
+});
