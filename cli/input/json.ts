@@ -1,5 +1,6 @@
 import { z } from "zod/v4";
 import { messageOf, UserError } from "../../src/support/errors.js";
+import { findRepeatedKey, lineAt } from "../../src/support/json.js";
 import { type Layout, matchColumns } from "./columns.js";
 import { cleanCell, type Row, type Table } from "./table.js";
 
@@ -30,7 +31,7 @@ function syntaxError(text: string, firstLine: number): UserError {
     JSON.parse(text);
   } catch (error) {
     fault = messageOf(error).replace(/ in JSON at position (\d+).*/, (_match, position: string) => {
-      return ` on line ${firstLine + text.slice(0, Number(position)).split("\n").length - 1}`;
+      return ` on line ${firstLine + lineAt(text, Number(position)) - 1}`;
     });
   }
   const oneLine = fault.replace(/ is not valid JSON$/, "").replace(/\s+/g, " ");
@@ -40,11 +41,16 @@ function syntaxError(text: string, firstLine: number): UserError {
 }
 
 function parseDocument(text: string, firstLine = 1): unknown {
+  let document: unknown;
   try {
-    return parseExactly(text);
+    document = parseExactly(text);
   } catch {
     throw syntaxError(text, firstLine);
   }
+  const repeated = findRepeatedKey(text);
+  if (!repeated) return document;
+  const line = firstLine + lineAt(text, repeated.position) - 1;
+  throw new UserError(`Line ${line} has "${repeated.key}" twice in one object. Keep one.`);
 }
 
 function itemsOf(text: string): unknown[] {

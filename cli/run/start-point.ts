@@ -1,5 +1,6 @@
 import { z } from "zod/v4";
 import { fetchBlock, lastBlockBy } from "../../src/chain/blocks.js";
+import { RpcFault } from "../../src/chain/endpoint.js";
 import type { Rpc } from "../../src/chain/rpc.js";
 import type { Database } from "../../src/database/database.js";
 import { readNote, writeNote } from "../../src/database/store.js";
@@ -53,7 +54,12 @@ export async function findStartBlocks(
   const found = await Promise.all(
     missing.map(async ({ network, rpc }) => [
       network.chainId,
-      (await lastBlockBy(rpc, timestamp, network.startBlock)) ?? 0,
+      (await lastBlockBy(rpc, timestamp, network.startBlock).catch((error: unknown) => {
+        if (!(error instanceof RpcFault)) throw error;
+        throw new UserError(
+          `${network.name}'s RPC has no blocks as old as --from (${error.message}). Use an archive node, or a later date.`,
+        );
+      })) ?? 0,
     ]),
   );
   return { from: point.from, timestamp, blocks: { ...point.blocks, ...Object.fromEntries(found) } };

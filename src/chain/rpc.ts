@@ -28,13 +28,31 @@ const DEMOTION_MS = 60_000;
 const MAX_BACKOFF_MS = 5_000;
 const WARN_EVERY_MS = 30_000;
 const ORPHAN_ATTEMPTS = 6;
+const ROUNDS_BEFORE_NARROWING = 3;
 
 const backoffMs = (round: number): number =>
   Math.min(MAX_BACKOFF_MS, 50 * 2 ** round) * (0.5 + Math.random());
 
 /** A reorg can remove the block that such a request names, and then no retry will ever find it. */
-const mayNameOrphan = ({ method, params }: RpcRequest): boolean =>
-  method.startsWith("eth_getBlockBy") || JSON.stringify(params ?? "").includes("blockHash");
+function mayNameOrphan({ method, params = [] }: RpcRequest): boolean {
+  const text = JSON.stringify(params);
+  return text.includes("blockHash") || (method.startsWith("eth_getBlockBy") && !text.includes("latest"));
+}
+
+/** Some providers meet too wide a range of logs with silence, or with words of their own. One block then works. */
+async function isRangeAtFault(
+  url: string,
+  { method, params }: RpcRequest,
+  timeoutMs: number,
+): Promise<boolean> {
+  const [filter] = method === "eth_getLogs" ? (params as Record<string, unknown>[]) : [];
+  if (!filter || filter.toBlock === filter.fromBlock) return false;
+  const oneBlock = { method, params: [{ ...filter, toBlock: filter.fromBlock }] };
+  return sendRpc(url, oneBlock, timeoutMs).then(
+    () => true,
+    () => false,
+  );
+}
 
 export async function verifyChainId(
   url: string,
@@ -88,6 +106,8 @@ export function createRpc(options: RpcOptions): Rpc {
         const round = Math.floor(attempt / endpoints.length);
         if (error.kind !== "outage" && mayNameOrphan(request)) refusals++;
         noteFailure(endpoint, request, error, round);
+        if (round >= ROUNDS_BEFORE_NARROWING && (await isRangeAtFault(endpoint.url, request, timeoutMs)))
+          throw new RpcFault("range", error.message);
         if (round >= options.attempts || refusals >= ORPHAN_ATTEMPTS * endpoints.length) throw error;
         if (attempt % endpoints.length === 0) await sleep(backoffMs(round - 1));
       }

@@ -71,6 +71,29 @@ it("finds the last block at or before a time", async () => {
   expect(found).toEqual([undefined, 1, 3, 3, 7, 8]);
 });
 
+it.each(["hang" as const, rpcError(-32000, "nope")])(
+  "narrows a range of logs to which the provider replies %j",
+  async (reply) => {
+    const provider = await serveLoopback((_request, { method, params: [filter] }) => {
+      if (method === "eth_chainId") return rpcResult("0x1");
+      return filter.toBlock - filter.fromBlock >= 2_000
+        ? reply
+        : rpcResult([{ blockNumber: filter.fromBlock }]);
+    });
+    onTestFinished(provider.close);
+    const rpc = createRpc({
+      network: "Test",
+      chainId: 1,
+      urls: [provider.url],
+      requestsPerSecond: 100,
+      timeoutMs: 1_000,
+      attempts: 5,
+    });
+    const logs = await createLogFetcher(rpc)({ fromBlock: 0, toBlock: 3_999 });
+    expect(logs.map(({ blockNumber }) => Number(blockNumber))).toEqual([0, 2_000]);
+  },
+);
+
 it("never takes an answer from a fallback on another chain", async () => {
   const failing = await serveLoopback(() => rpcError(-32603, "down"));
   const foreign = await serveLoopback(() => rpcResult("0x2105"));

@@ -1,0 +1,133 @@
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { pathToFileURL } from "node:url";
+import { freePort } from "../devnet/anvil.js";
+import { DevChain } from "../devnet/chain.js";
+import { builtInPrime, DevNetwork, deploymentOf, walletOf } from "../devnet/world.js";
+import { nowSeconds } from "../src/support/time.js";
+
+// Installs the package outside the checkout, from a tarball and from a git URL, and uses it there.
+
+const START_ATTEMPTS = 240;
+const scratch = mkdtempSync(join(tmpdir(), "sky-asc-package-"));
+const run = (cwd: string, command: string, ...args: string[]): string =>
+  execFileSync(command, args, { cwd, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
+
+const fingerprint = (folder: string): string[] =>
+  readdirSync(folder, { recursive: true, encoding: "utf8" }).map(
+    (name) => `${name} ${statSync(join(folder, name)).mtimeMs}`,
+  );
+
+/** Starts a server, waits for Spark's assessment and the dashboard, and stops it. */
+async function serveOnce(
+  cwd: string,
+  args: string[],
+  env: NodeJS.ProcessEnv = {},
+): Promise<{ latentAsc: string }> {
+  const port = await freePort();
+  const child = spawn(join(cwd, "node_modules/.bin/sky-asc"), [...args, `--port=${port}`], {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: "inherit",
+  });
+  const closed = once(child, "close");
+  try {
+    const url = `http://127.0.0.1:${port}/graphql?query=${encodeURIComponent('{ assessment(prime: "Spark") { latentAsc } }')}`;
+    for (let attempt = 0; attempt < START_ATTEMPTS && child.exitCode === null; attempt++, await sleep(500)) {
+      const reply = await fetch(url).then(
+        (response) => response.json(),
+        () => undefined,
+      );
+      if (!reply?.data) continue;
+      assert.equal((await fetch(`http://127.0.0.1:${port}/dashboard.js`)).status, 200);
+      return reply.data.assessment;
+    }
+    throw new Error(`sky-asc ${args[0]} never answered`);
+  } finally {
+    child.kill("SIGINT");
+    await closed;
+  }
+}
+
+async function checkStart(cwd: string): Promise<void> {
+  const chain = await DevChain.start({ chainId: 1, timestamp: nowSeconds() });
+  const network = new DevNetwork("Ethereum", chain);
+  const usdc = await network.token("USDC", 6);
+  network.venuesOf("Spark", walletOf("proxy"))("idle", "erc20", "ALM Proxy", usdc, [usdc]);
+  await network.fund(walletOf("proxy"), usdc, 42);
+  await chain.mine();
+  writeFileSync(
+    join(cwd, "deployment.json"),
+    JSON.stringify(deploymentOf([network], [builtInPrime("Spark")], { heartbeatBlocks: 5 })),
+  );
+  await chain.mine();
+  const env = { PONDER_RPC_URL_1: chain.anvil.url };
+  assert.deepEqual(await serveOnce(cwd, ["start", "--deployment=deployment.json"], env), { latentAsc: "42" });
+  // The shipped deployment, on a chain that has none of its contracts.
+  const head = await DevChain.start({ chainId: 1, timestamp: nowSeconds(), blockNumber: 30_000_000 });
+  const ticking = setInterval(() => head.mine().catch(() => {}), 1_000);
+  await serveOnce(cwd, ["start", "--data-dir=shipped", "--from=latest"], {
+    PONDER_RPC_URL_1: head.anvil.url,
+  }).finally(() => clearInterval(ticking));
+  await Promise.all([chain.anvil.stop(), head.anvil.stop()]);
+}
+
+async function checkInstall(name: string, source: string): Promise<void> {
+  const cwd = join(scratch, name);
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, "package.json"), '{ "private": true, "type": "module" }');
+  run(cwd, "npm", "install", "--prefer-offline", "--loglevel=error", source);
+  const installed = join(cwd, "node_modules/sky-asc");
+  const before = fingerprint(installed);
+
+  writeFileSync(
+    join(cwd, "positions.csv"),
+    "owner,token,protocol,network,value_usd\nKeel,USDC,Aave,Ethereum,12\n",
+  );
+  assert.match(
+    run(cwd, "node_modules/.bin/sky-asc", "evaluate", "positions.csv", "--json"),
+    /"latentAsc": ?"12"/,
+  );
+
+  const example = /```ts\n([\s\S]*?)```/.exec(readFileSync("docs/rules.md", "utf8"))?.[1];
+  writeFileSync(
+    join(cwd, "use.ts"),
+    `${example}\n// @ts-expect-error The types are there, and refuse a float.\nvoid (() => formatDecimal(1.5));\n`,
+  );
+  run(
+    cwd,
+    resolve("node_modules/.bin/tsc"),
+    "use.ts",
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "--typeRoots",
+    "none",
+  );
+  assert.equal(run(cwd, process.execPath, "use.js"), "6000000\nBREACHED\n");
+
+  await checkStart(cwd);
+  assert.match((await serveOnce(cwd, ["demo"])).latentAsc, /^[1-9]\d{7}/);
+  assert.deepEqual(fingerprint(installed), before, "The package wrote into its own folder");
+  console.log(`The install from ${name} works.`);
+}
+
+try {
+  const tarball =
+    run(".", "npm", "pack", "--loglevel=error", `--pack-destination=${scratch}`).trim().split("\n").at(-1) ??
+    "";
+  await checkInstall("tarball", join(scratch, tarball));
+  await checkInstall(
+    "git",
+    `git+${pathToFileURL(resolve("."))}#${run(".", "git", "rev-parse", "HEAD").trim()}`,
+  );
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}
