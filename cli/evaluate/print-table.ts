@@ -19,7 +19,7 @@ const FIGURES = [
 
 const usdOrUnknown = (value: Usd | null): string => (value === null ? "unknown" : formatUsd(value));
 
-function aligned(rows: readonly string[][], rightAligned: readonly number[]): string[] {
+export function aligned(rows: readonly string[][], rightAligned: readonly number[]): string[] {
   const widths = (rows[0] ?? []).map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0)));
   const pad = (cell: string, column: number): string =>
     rightAligned.includes(column) ? cell.padStart(widths[column] ?? 0) : cell.padEnd(widths[column] ?? 0);
