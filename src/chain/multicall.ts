@@ -22,7 +22,7 @@ export interface Call {
 /** The returned data, which is `0x` where there is no contract, or null for a revert. */
 export type CallResult = Hex | null;
 
-const MAX_CALLS_PER_REQUEST = 400;
+export const MAX_CALLS_PER_REQUEST = 400;
 const EMPTY_REPLY_ATTEMPTS = 8;
 
 async function hasCode(rpc: Rpc, address: Address, block: Hex): Promise<boolean> {
