@@ -1,0 +1,20 @@
+import type { Plan } from "../../src/deployment/plan.js";
+import { formatDecimal } from "../../src/rules/decimal.js";
+import { declarationAt } from "../../src/venues/declared.js";
+import { type Check, passed, warned } from "./check.js";
+
+const DECIMALS = 18;
+
+/** No chain can confirm a declared amount, so only its presence and age are checked. */
+export const checkDeclared = (plan: Plan, timestamp: number): Check[] =>
+  plan.venues.flatMap(({ id, config }) => {
+    if (config.kind !== "declared") return [];
+    const { amount, problem } = declarationAt(config, timestamp, DECIMALS);
+    return problem
+      ? warned(
+          `venue ${id}`,
+          problem,
+          `Until its "amounts" are current, ${config.owner}'s figures are incomplete.`,
+        )
+      : passed(`venue ${id}`, `${formatDecimal(amount)} ${config.tokens[0]}`);
+  });

@@ -1,0 +1,108 @@
+import type { Address } from "viem";
+import { ReadFailure } from "../../src/chain/reader.js";
+import type { Network, Plan, Token, TokenSource } from "../../src/deployment/plan.js";
+import { observePrices, type SourceReading } from "../../src/prices/observe.js";
+import { ServiceOutage } from "../../src/prices/offchain/client.js";
+import { createDefillamaApi } from "../../src/prices/offchain/defillama-api.js";
+import { type Price, type PriceInputs, resolvePrice } from "../../src/prices/resolve.js";
+import type { PriceContext } from "../../src/prices/source.js";
+import { formatDecimal } from "../../src/rules/decimal.js";
+import type { Settings } from "../../src/settings/read.js";
+import { all } from "../../src/support/async.js";
+import { type Check, failed, passed, warned } from "./check.js";
+import { contractsIn, type Trial } from "./trial.js";
+
+/** Two sources of one token that differ by more than this many percent are unlikely to price the same asset. */
+const MAX_SPREAD_PERCENT = 5n;
+
+export interface SourceTrial {
+  reading: SourceReading;
+  withoutCode: Address[];
+}
+
+/** By source id. A source on a network that was not checked has no entry. */
+export type SourceTrials = Map<string, SourceTrial>;
+
+/** Asks DefiLlama afresh, where the indexer would keep the answer. */
+export function createCoinQuote(settings: Settings): PriceContext["coinQuote"] {
+  const fetchQuote = createDefillamaApi(settings.defillamaUrl, settings);
+  return async (coin, timestamp) => {
+    if (!settings.defillama) throw new ReadFailure("DefiLlama is off");
+    const quote = await fetchQuote(coin, timestamp).catch((error: unknown) => {
+      throw error instanceof ServiceOutage ? new ReadFailure(error.message) : error;
+    });
+    if (!quote) throw new ReadFailure(`DefiLlama does not list ${coin}`);
+    return quote;
+  };
+}
+
+export async function trySources(
+  plan: Plan,
+  network: Network,
+  trial: Trial,
+  coinQuote: PriceContext["coinQuote"],
+): Promise<SourceTrials> {
+  const readings = await observePrices(plan, network, trial.reader, coinQuote);
+  const entries = plan.tokens
+    .flatMap(({ sources }) => sources)
+    .map(async ({ id, config }): Promise<[string, SourceTrial][]> => {
+      const reading = readings[id];
+      return reading ? [[id, { reading, withoutCode: await trial.withoutCode(contractsIn(config)) }]] : [];
+    });
+  return new Map((await all(entries)).flat());
+}
+
+function checkSpread(subject: string, token: Token, inputs: PriceInputs): Check[] {
+  const prices = token.sources
+    .flatMap((source) => resolvePrice({ ...token, sources: [source] }, inputs, undefined).usd ?? [])
+    .sort((a, b) => Number(a - b));
+  const [lowest = 0n, highest = 0n] = [prices[0], prices.at(-1)];
+  if ((highest - lowest) * 100n <= lowest * MAX_SPREAD_PERCENT) return [];
+  const result = `its sources disagree, from $${formatDecimal(lowest)} to $${formatDecimal(highest)}`;
+  return [warned(subject, result, "Check that each feed is for this token, and in the right currency.")];
+}
+
+function checkPrice(token: Token, price: Price, trials: SourceTrials, inputs: PriceInputs): Check[] {
+  const subject = `price of ${token.symbol}`;
+  const faults = token.sources.flatMap(({ id, config }, index): Check[] => {
+    const { reading, withoutCode = [] } = trials.get(id) ?? {};
+    const source = `source ${index + 1} (${config.kind})`;
+    if (withoutCode.length > 0) {
+      const remedy = "Correct the address, or remove the source.";
+      return [failed(subject, `${source}: no code at ${withoutCode.join(", ")}`, remedy)];
+    }
+    // DefiLlama is optional, and its outage is no mismatch.
+    if (!reading || !("problem" in reading) || config.kind === "defillama") return [];
+    const remedy = `Check its address and "maxAgeSeconds", or add a fallback.`;
+    return [(price.usd === null ? failed : warned)(subject, `${source}: ${reading.problem}`, remedy)];
+  });
+  if (price.usd === null) {
+    if (faults.length > 0) return faults;
+    const remedy = token.sources.some(({ config }) => config.kind === "defillama")
+      ? "A holding is a gap. Add a feed, or use DefiLlama with SKY_ASC_DEFILLAMA=true."
+      : "A holding is a gap. Add a source, or mend the one that it rests on.";
+    return [warned(subject, `none: ${price.problem}`, remedy)];
+  }
+  const result = `$${formatDecimal(price.usd)} from ${price.source}`;
+  const verdict = price.capped
+    ? warned(subject, `${result}, held down by a cap`, "Check that the feed is for this token.")
+    : passed(subject, result);
+  return [verdict, ...faults, ...checkSpread(subject, token, inputs)];
+}
+
+/** Resolves every price as the indexer would, across all the networks. */
+export function checkPrices(plan: Plan, trials: SourceTrials): Map<Token, Check[]> {
+  const prices = new Map<Token, Price>();
+  const inputs = {
+    readingOf: ({ id, network }: TokenSource): SourceReading =>
+      trials.get(id)?.reading ?? { problem: `${network} was not checked` },
+    priceOf: (token: Token): Price | undefined => prices.get(token),
+  };
+  const checks = new Map<Token, Check[]>();
+  for (const token of plan.tokens) {
+    const price = resolvePrice(token, inputs, undefined);
+    prices.set(token, price);
+    checks.set(token, checkPrice(token, price, trials, inputs));
+  }
+  return checks;
+}

@@ -1,0 +1,91 @@
+import { numberToHex, zeroHash } from "viem";
+import { fetchBlock } from "../../src/chain/blocks.js";
+import { RpcFault } from "../../src/chain/endpoint.js";
+import { MULTICALL3 } from "../../src/chain/multicall.js";
+import type { Rpc } from "../../src/chain/rpc.js";
+import type { Network } from "../../src/deployment/plan.js";
+import type { Settings } from "../../src/settings/read.js";
+import { asWarning, type Check, failed, formatCount, passed, warned } from "./check.js";
+import { connect, type Endpoint, interrupted } from "./connection.js";
+
+/** Ponder asks for no more blocks at once than this. */
+const WIDEST_LOG_RANGE = 100_000;
+/** The limits that providers set, widest first. */
+const LOG_RANGES = [WIDEST_LOG_RANGE, 50_000, 10_000, 5_000, 2_000, 1_000, 500, 100, 50, 10, 5, 1];
+const NARROW_LOG_RANGE = 1_000;
+
+async function checkArchive(rpc: Rpc, subject: string, startBlock: number): Promise<Check> {
+  const block = `block ${formatCount(startBlock)}`;
+  try {
+    await fetchBlock(rpc, startBlock);
+    // Any account will do: a pruned node has the state of none.
+    await rpc({ method: "eth_getBalance", params: [MULTICALL3, numberToHex(startBlock)] });
+    return passed(subject, `has the state of ${block}`);
+  } catch (error) {
+    if (!(error instanceof RpcFault) || error.kind === "outage") return interrupted(subject, error);
+    const remedy = "Use an archive node, or start later with --from.";
+    return failed(subject, `has no state for ${block} (${error.message})`, remedy);
+  }
+}
+
+interface LogProbe {
+  check: Check;
+  /** Absent when logs cannot be fetched. */
+  range?: number;
+}
+
+function judgeRange(subject: string, range: number, isLimited: boolean): LogProbe {
+  const blocks = `${formatCount(range)} block${range === 1 ? "" : "s"}`;
+  if (!isLimited) return { check: passed(subject, `no limit up to ${blocks}`), range: WIDEST_LOG_RANGE };
+  if (range >= NARROW_LOG_RANGE) return { check: passed(subject, `${blocks} at a time`), range };
+  const remedy = "A backfill will be slow. Use a plan with a wider range, or start later with --from.";
+  return { check: warned(subject, `only ${blocks} at a time`, remedy), range };
+}
+
+/** The query matches nothing, so that only the range can be at fault. */
+async function probeLogRange(rpc: Rpc, subject: string, startBlock: number, head: number): Promise<LogProbe> {
+  const widest = Math.min(WIDEST_LOG_RANGE, head - startBlock + 1);
+  let fault: RpcFault | undefined;
+  for (const range of [widest, ...LOG_RANGES.filter((limit) => limit < widest)]) {
+    const blocks = { fromBlock: numberToHex(startBlock), toBlock: numberToHex(startBlock + range - 1) };
+    try {
+      await rpc({ method: "eth_getLogs", params: [{ address: MULTICALL3, topics: [zeroHash], ...blocks }] });
+    } catch (error) {
+      if (!(error instanceof RpcFault) || (error.kind === "outage" && range <= 10_000))
+        return { check: interrupted(subject, error) };
+      fault = error;
+      continue;
+    }
+    if (!fault || fault.kind === "range" || fault.kind === "outage")
+      return judgeRange(subject, range, !!fault);
+    const result = `refuses more than ${formatCount(range)} blocks, with an error that names no range limit (${fault.message})`;
+    return { check: failed(subject, result, "A backfill would retry that for ever. Use another provider.") };
+  }
+  const remedy = "Use a provider that serves eth_getLogs that far back, or start later with --from.";
+  return { check: failed(subject, `gives no logs for the start block (${fault?.message})`, remedy) };
+}
+
+/** One URL's fault is only a warning while another URL can take its requests. */
+const unlessCovered = (checks: Check[]): Check[] =>
+  checks.some(({ status }) => status !== "failure") ? checks.map(asWarning) : checks;
+
+/** What each URL can serve from the start block on. The log range is that of the first URL that has one. */
+export async function checkProviders(
+  network: Network,
+  endpoints: readonly Endpoint[],
+  head: number,
+  settings: Settings,
+): Promise<{ checks: Check[]; logRange: number | undefined }> {
+  const archives: Check[] = [];
+  const probes: LogProbe[] = [];
+  // In turn, since the request budget is the network's and not each URL's.
+  for (const endpoint of endpoints) {
+    const rpc = connect(network, [endpoint], settings);
+    archives.push(await checkArchive(rpc, `${endpoint.label}: archive`, network.startBlock));
+    probes.push(await probeLogRange(rpc, `${endpoint.label}: log range`, network.startBlock, head));
+  }
+  return {
+    checks: [...unlessCovered(archives), ...unlessCovered(probes.map(({ check }) => check))],
+    logRange: probes.find(({ range }) => range !== undefined)?.range,
+  };
+}

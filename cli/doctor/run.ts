@@ -1,0 +1,68 @@
+import { loadDeployment } from "../../src/deployment/load.js";
+import { createPlan } from "../../src/deployment/plan.js";
+import { createCensor } from "../../src/settings/censor.js";
+import { rpcVariable, type Settings } from "../../src/settings/read.js";
+import { UserError } from "../../src/support/errors.js";
+import { printable } from "../../src/support/text.js";
+import { nowSeconds } from "../../src/support/time.js";
+import { log } from "../log.js";
+import { deploymentPath } from "../paths.js";
+import { parseFrom } from "../run/start-point.js";
+import { loadSettings } from "../settings.js";
+import { checkUrls } from "./connection.js";
+import { checkDeclared } from "./declared.js";
+import { checkNetwork } from "./network.js";
+import { checkPrices, createCoinQuote } from "./prices.js";
+import { countOf, reportLines, type Section } from "./print.js";
+import { findStart } from "./start.js";
+
+const EXIT_MISMATCH = 1;
+
+export interface DoctorFlags {
+  deployment?: string;
+  from?: string;
+}
+
+async function examineDeployment(flags: DoctorFlags, settings: Settings): Promise<Section[]> {
+  const { document, deployment } = loadDeployment(deploymentPath(flags.deployment ?? settings.deployment));
+  const from = parseFrom(flags.from ?? "beginning");
+  const chainIds = deployment.networks.map(({ chainId }) => chainId).filter((id) => settings.rpcUrls.has(id));
+  if (chainIds.length === 0) {
+    const variables = deployment.networks.map(({ name, chainId }) => `${rpcVariable(chainId)} (${name})`);
+    throw new UserError(`There is no chain to check against. Set any of: ${variables.join(", ")}.`);
+  }
+  log(`Checking ${chainIds.length} of ${deployment.networks.length} networks.`);
+
+  const connections = await Promise.all(
+    deployment.networks.map(async (network) => ({ network, ...(await checkUrls(network, settings)) })),
+  );
+  const { startBlocks, checks: startChecks } = await findStart(from, connections, settings);
+  const { defillama } = settings;
+  const plan = createPlan({ deployment: document, chainIds, startBlocks, defillama, demo: false });
+  const examination = { plan, settings, coinQuote: createCoinQuote(settings) };
+  const reports = await Promise.all(
+    plan.networks.map(async (network, index) => {
+      const { endpoints = [], checks = [] } = connections[index] ?? {};
+      const report = await checkNetwork(network, endpoints, examination);
+      return { ...report, name: network.name, checks: [...checks, ...report.checks] };
+    }),
+  );
+
+  const prices = checkPrices(plan, new Map(reports.flatMap(({ sources = [] }) => [...sources])));
+  for (const [token, checks] of prices) {
+    reports.find(({ name, sources }) => name === token.network && sources)?.checks.push(...checks);
+  }
+  // The indexer judges a declared amount by the time of the chains.
+  const times = reports.flatMap(({ head }) => head?.timestamp ?? []);
+  const declared = checkDeclared(plan, times.length > 0 ? Math.max(...times) : nowSeconds());
+  return [{ name: "Start", checks: startChecks }, ...reports, { name: "Declared", checks: declared }];
+}
+
+export async function runDoctor(flags: DoctorFlags): Promise<void> {
+  const settings = loadSettings();
+  const sections = await examineDeployment(flags, settings);
+  const censor = createCensor(settings.secrets);
+  const lines = reportLines(sections, settings.rpcRequestsPerSecond).map((line) => printable(censor(line)));
+  if (countOf(sections, "failure") > 0) process.exitCode = EXIT_MISMATCH;
+  process.stdout.write(`${lines.join("\n")}\n`);
+}
