@@ -1,6 +1,8 @@
+import type { Address } from "viem";
 import { z } from "zod/v4";
 import { erc7540 } from "../../abis/lending.js";
 import { erc20, erc4626 } from "../../abis/tokens.js";
+import { optional, type Reader, ReadFailure } from "../chain/reader.js";
 import { address } from "../deployment/fields.js";
 import { all } from "../support/async.js";
 import { sum } from "../support/collections.js";
@@ -18,6 +20,19 @@ const schema = chainVenueSchema.extend({
 
 /** Centrifuge pools every request of a controller under this id. */
 const REQUEST_ID = 0n;
+
+/** Shares can be older than their vault. They are then unknown in value, and not a venue that is yet to open. */
+async function readHeldShares(
+  { read }: Reader,
+  vault: Address,
+  holder: Address,
+  shareToken: Address | undefined,
+): Promise<bigint> {
+  const share = await optional(read(vault, erc7540.share));
+  if (!share && shareToken && (await optional(read(shareToken, erc20.balanceOf, holder))))
+    throw new ReadFailure(`the holder has shares, but the vault ${vault} does not answer`);
+  return read(share ?? (await read(vault, erc7540.share)), erc20.balanceOf, holder);
+}
 
 /** A Centrifuge vault, in its asset: the shares held, and everything requested but not yet claimed. */
 export const erc7540Kind = defineVenueKind(
@@ -39,9 +54,10 @@ export const erc7540Kind = defineVenueKind(
       expectAddress(vault, erc4626.asset, token.address),
       ...(shareToken ? [expectAddress(vault, erc7540.share, shareToken)] : []),
     ],
-    async read({ read }) {
+    async read(reader) {
+      const { read } = reader;
       const [heldShares, queuedShares, queuedAssets] = await all([
-        requestsOnly ? 0n : read(vault, erc7540.share).then((share) => read(share, erc20.balanceOf, holder)),
+        requestsOnly ? 0n : readHeldShares(reader, vault, holder, shareToken),
         all([
           read(vault, erc4626.maxMint, holder),
           read(vault, erc7540.pendingRedeemRequest, REQUEST_ID, holder),

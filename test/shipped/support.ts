@@ -1,0 +1,7 @@
+import { deploymentPath } from "../../cli/paths.js";
+import { loadDeployment } from "../../src/deployment/load.js";
+
+export const SHIPPED_FILE = deploymentPath(undefined);
+export const shipped = loadDeployment(SHIPPED_FILE).deployment;
+
+export const secondsOf = (date: string) => Date.parse(date) / 1000;
