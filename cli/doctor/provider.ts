@@ -5,13 +5,14 @@ import { MULTICALL3 } from "../../src/chain/multicall.js";
 import type { Rpc } from "../../src/chain/rpc.js";
 import type { Network } from "../../src/deployment/plan.js";
 import type { Settings } from "../../src/settings/read.js";
+import { unique } from "../../src/support/collections.js";
 import { asWarning, type Check, failed, formatCount, passed, warned } from "./check.js";
 import { connect, type Endpoint, interrupted } from "./connection.js";
 
-/** Ponder asks for no more blocks at once than this. */
-const WIDEST_LOG_RANGE = 100_000;
-/** The limits that providers set, widest first. */
-const LOG_RANGES = [WIDEST_LOG_RANGE, 50_000, 10_000, 5_000, 2_000, 1_000, 500, 100, 50, 10, 5, 1];
+/** The limits that providers set. The first is the most that Ponder asks for. */
+const LOG_RANGES = [100_000, 50_000, 10_000, 5_000, 2_000, 1_000, 500, 100, 50, 10, 5, 1];
+/** A healthy node may time out on a wider range than this. */
+const QUICK_LOG_RANGE = 10_000;
 const NARROW_LOG_RANGE = 1_000;
 
 async function checkArchive(rpc: Rpc, subject: string, startBlock: number): Promise<Check> {
@@ -34,32 +35,33 @@ interface LogProbe {
   range?: number;
 }
 
-function judgeRange(subject: string, range: number, isLimited: boolean): LogProbe {
-  const blocks = `${formatCount(range)} block${range === 1 ? "" : "s"}`;
-  if (!isLimited) return { check: passed(subject, `no limit up to ${blocks}`), range: WIDEST_LOG_RANGE };
-  if (range >= NARROW_LOG_RANGE) return { check: passed(subject, `${blocks} at a time`), range };
+/** `fault` is the answer to the next wider range, and `needed` the length of the backfill. */
+function judgeRange(subject: string, range: number, needed: number, fault: RpcFault | undefined): LogProbe {
+  const blocks = `${formatCount(range)} block${range === 1 ? "" : "s"} at a time`;
+  if (!fault) return { check: passed(subject, `at least ${blocks}`), range };
+  if (range < needed && fault.kind !== "range" && fault.kind !== "outage") {
+    const result = `refuses more than ${blocks}, with an error that names no range limit (${fault.message})`;
+    return { check: failed(subject, result, "A backfill would retry that for ever. Use another provider.") };
+  }
+  if (range >= Math.min(needed, NARROW_LOG_RANGE)) return { check: passed(subject, blocks), range };
   const remedy = "A backfill will be slow. Use a plan with a wider range, or start later with --from.";
-  return { check: warned(subject, `only ${blocks} at a time`, remedy), range };
+  return { check: warned(subject, `only ${blocks}`, remedy), range };
 }
 
-/** The query matches nothing, so that only the range can be at fault. */
+/** Each query covers the start block and matches nothing, so that only the range can be at fault. */
 async function probeLogRange(rpc: Rpc, subject: string, startBlock: number, head: number): Promise<LogProbe> {
-  const widest = Math.min(WIDEST_LOG_RANGE, head - startBlock + 1);
   let fault: RpcFault | undefined;
-  for (const range of [widest, ...LOG_RANGES.filter((limit) => limit < widest)]) {
-    const blocks = { fromBlock: numberToHex(startBlock), toBlock: numberToHex(startBlock + range - 1) };
+  for (const range of unique(LOG_RANGES.map((limit) => Math.min(limit, head + 1)))) {
+    const last = Math.min(head, startBlock + range - 1);
+    const blocks = { fromBlock: numberToHex(last - range + 1), toBlock: numberToHex(last) };
     try {
       await rpc({ method: "eth_getLogs", params: [{ address: MULTICALL3, topics: [zeroHash], ...blocks }] });
+      return judgeRange(subject, range, head - startBlock + 1, fault);
     } catch (error) {
-      if (!(error instanceof RpcFault) || (error.kind === "outage" && range <= 10_000))
+      if (!(error instanceof RpcFault) || (error.kind === "outage" && range <= QUICK_LOG_RANGE))
         return { check: interrupted(subject, error) };
       fault = error;
-      continue;
     }
-    if (!fault || fault.kind === "range" || fault.kind === "outage")
-      return judgeRange(subject, range, !!fault);
-    const result = `refuses more than ${formatCount(range)} blocks, with an error that names no range limit (${fault.message})`;
-    return { check: failed(subject, result, "A backfill would retry that for ever. Use another provider.") };
   }
   const remedy = "Use a provider that serves eth_getLogs that far back, or start later with --from.";
   return { check: failed(subject, `gives no logs for the start block (${fault?.message})`, remedy) };
