@@ -1,0 +1,176 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { runCli, waitFor } from "../support/cli.js";
+import { createIndexer, rpcUrlsOf, type TestIndexer, tick } from "../support/indexer.js";
+import { fundPortfolio } from "./portfolio.js";
+import { StandInNetwork } from "./stand-ins.js";
+import { secondsOf, shipped } from "./support.js";
+
+/** On this day the amounts declared for Anchorage and Galaxy are fresh, and JAAA is no longer Sky Direct. */
+const GENESIS = secondsOf("2026-08-20T00:00:00Z");
+const SKIPPED = "Plume";
+
+const networks: StandInNetwork[] = [];
+const chains = () => networks.map(({ chain }) => chain);
+const on = (name: string) => networks.find(({ network }) => network.name === name)!;
+let indexer: TestIndexer;
+
+beforeAll(async () => {
+  const starts = shipped.networks.filter(({ name }) => name !== SKIPPED);
+  await Promise.all(
+    starts.map(async (network) => networks.push(await StandInNetwork.start(network, GENESIS))),
+  );
+  await Promise.all(networks.map((network) => network.placeAll()));
+  await fundPortfolio(on);
+  await tick(chains());
+  await Promise.all(networks.map((network) => network.giveWalletsCode()));
+  // Long enough for the sequencers' grace period, and for a final block, which on Arbitrum is 240 deep.
+  await tick([on("Arbitrum").chain], 175);
+  await tick(chains(), 70, 60);
+
+  indexer = await createIndexer();
+  await indexer.start({
+    args: ["--from=latest"],
+    env: { ...rpcUrlsOf(chains()), SKY_ASC_POLLING_INTERVAL_MS: "300" },
+  });
+  await waitFor("the start blocks", () => indexer.log().includes("History starts"));
+  const opening = chains()[0]!.timestamp;
+  await tick(chains(), 2);
+  await indexer.reach(opening);
+});
+
+afterAll(async () => {
+  await indexer?.remove();
+  await Promise.all(chains().map(({ anvil }) => anvil.stop()));
+});
+
+const FIELDS = `status restingAsc latentAsc asc collateralPortfolio requiredAsc dabActual dabRequired complete
+  slacks { constraint slack } debt { debtUsd positionsUsd differenceUsd } gaps { network venue token message }
+  positions { venue token valueUsd declared }`;
+const assess = async (prime: string, rulebook = "SPEC") =>
+  (await indexer.query(`{ assessment(prime: "${prime}", rulebook: ${rulebook}) { ${FIELDS} } }`)).assessment;
+
+/** To the cent, since a Uniswap range holds no round amount. */
+const inMillions = (usd: string) => Math.round(Number(usd) * 100) / 1e8;
+const allInMillions = (figures: Record<string, string>) =>
+  Object.fromEntries(Object.entries(figures).map(([name, usd]) => [name, inMillions(usd)]));
+
+async function figuresOf(prime: string, rulebook: string) {
+  const { restingAsc, latentAsc, collateralPortfolio, dabActual, slacks } = await assess(prime, rulebook);
+  const byConstraint = Object.fromEntries(slacks.map(({ constraint, slack }: any) => [constraint, slack]));
+  return allInMillions({ restingAsc, latentAsc, collateralPortfolio, dabActual, ...byConstraint });
+}
+
+const gapsOf = async (prime: string) =>
+  (await assess(prime)).gaps.map(({ network, venue }: any) => venue ?? network).sort();
+
+describe("the indexer, on the shipped deployment", () => {
+  test("gives Spark's figures under spec", async () => {
+    expect(await figuresOf("Spark", "SPEC")).toEqual({
+      restingAsc: 390, // USDC in PSM3 300 + 50, USDT in Uniswap 40
+      latentAsc: 277, // USDS in Curve 10, SparkLend 200, Aave 25, Morpho 15, Maple 20, idle USDC 7
+      // Those, and PSM3's USDS 100 and sUSDS 105, PYUSD 30, Maple's queue 5, Ethena 40, idle sUSDS 210,
+      // WETH 2, USDT0 3, USTB 10, the buffer 12 and Anchorage 209.
+      collateralPortfolio: 1_393,
+      dabActual: 112, // USDS in PSM3 100, in the buffer 12
+      LATENT_RATIO: -110.25, // 667 / 4 − 277
+      DAB: -54.75, // 112 − 667 / 4
+      COLLATERAL_RATIO: 597.35, // 667 − 1,393 / 20
+    });
+  });
+
+  test("gives Spark's figures under atlas", async () => {
+    expect(await figuresOf("Spark", "ATLAS")).toEqual({
+      restingAsc: 30, // PYUSD in Curve; the other 390 are Sky Direct
+      latentAsc: 47, // Aave 25, Morpho 15, idle USDC 7
+      collateralPortfolio: 566, // 1,393 − 390 − held USDS (100 + 105 + 10 + 210 + 12)
+      dabActual: 112,
+      LATENT_RATIO: -27.75, // 77 / 4 − 47
+      DAB: 104.925, // 112 − 28.3 / 4
+      COLLATERAL_RATIO: 48.7, // 77 − 28.3
+    });
+  });
+
+  test("gives Grove's figures under spec", async () => {
+    expect(await figuresOf("Grove", "SPEC")).toEqual({
+      restingAsc: 0,
+      latentAsc: 23, // USDC in Uniswap 5, in Morpho 16, in the second proxy 2
+      // Those, and JTRSY 550 with a request of 8, JAAA 100 + 40, BUIDL-I 200, STAC 50, the Basin 21,
+      // AUSD 5 + 1, RLUSD 20, PYUSD 14, the alt holder's USDC 9, the buffer 3 and Galaxy 304.000001.
+      collateralPortfolio: 1_348.000001,
+      dabActual: 3,
+      LATENT_RATIO: -17.25, // 23 / 4 − 23
+      DAB: -2.75, // 3 − 23 / 4
+      COLLATERAL_RATIO: -44.40000005, // 23 − 1,348.000001 / 20
+    });
+  });
+
+  test("gives Grove's figures under atlas", async () => {
+    expect(await figuresOf("Grove", "ATLAS")).toEqual({
+      restingAsc: 0,
+      latentAsc: 37, // 23, and PYUSD in Morpho 14
+      collateralPortfolio: 576.000001, // less Sky Direct (550 + 8 + 200 + 11) and the buffer 3
+      dabActual: 3,
+      LATENT_RATIO: -27.75, // 37 / 4 − 37
+      DAB: -4.20000001, // 3 − 28.80000005 / 4
+      COLLATERAL_RATIO: 8.19999995, // 37 − 28.80000005
+    });
+  });
+
+  test("shows the LitePSM and G-UNI under Sky Core, which is exempt", async () => {
+    expect(await assess("Sky Core")).toMatchObject({
+      status: "EXEMPT",
+      restingAsc: "4004000000",
+      collateralPortfolio: "4409000000",
+      complete: true,
+    });
+  });
+
+  test("has met a funded venue of every kind", async () => {
+    const positions = (
+      await Promise.all(["Spark", "Grove", "Sky Core"].map((prime) => assess(prime)))
+    ).flatMap((assessment) => assessment.positions);
+    const funded = shipped.venues.filter(({ id }) =>
+      positions.some((p) => p.venue === id && p.valueUsd !== "0"),
+    );
+    expect(new Set(funded.map(({ kind }) => kind))).toEqual(new Set(shipped.venues.map(({ kind }) => kind)));
+  });
+
+  test("has a gap for the skipped network, each missing amount and the unpriced token, and no other", async () => {
+    expect(indexer.log()).toContain("Plume is skipped");
+    expect(await gapsOf("Spark")).toEqual(["spark-ethereum-b2c2-otc"]);
+    expect(await gapsOf("Grove")).toEqual([
+      "Plume",
+      "grove-avalanche-galaxy-arch-clo-gaclo-1",
+      "grove-ethereum-falconx-broker",
+    ]);
+    expect(await gapsOf("Keel")).toEqual(Array(9).fill(expect.stringMatching(/^keel-solana-/)));
+    const { assessments } = await indexer.query("{ assessments { prime complete } }");
+    const incomplete = assessments.filter(({ complete }: any) => !complete).map(({ prime }: any) => prime);
+    expect(incomplete).toEqual(["Spark", "Grove", "Keel"]);
+  });
+
+  test.each([
+    ["Spark", "spark-ethereum-anchorage-loans", "209000000"],
+    ["Grove", "grove-ethereum-galaxy-warehouse", "304000001"],
+  ])("marks %s's off-chain loan as declared", async (prime, venue, valueUsd) => {
+    const declared = (await assess(prime)).positions.filter((p: any) => p.declared && p.valueUsd !== "0");
+    expect(declared).toEqual([{ venue, token: "USDC", valueUsd, declared: true }]);
+  });
+
+  test.each([
+    ["Spark", { debtUsd: 1_350, positionsUsd: 1_393, differenceUsd: 43 }], // 1,250 at a rate of 1.08
+    ["Grove", { debtUsd: 1_330, positionsUsd: 1_348.000001, differenceUsd: 18.000001 }], // two ilks
+  ])("sets %s's debt beside its positions", async (prime, expected) => {
+    expect(allInMillions((await assess(prime, "ATLAS")).debt)).toEqual(expected);
+  });
+});
+
+test("doctor finds no mismatch between the shipped deployment and the stand-ins", async () => {
+  const env = { ...rpcUrlsOf(chains()), SKY_ASC_RPC_REQUESTS_PER_SECOND: "5000" };
+  const { code, stdout } = await runCli(["doctor", "--from=latest"], { env });
+  expect(stdout).toMatch(/ok +venue spark-base-psm3 +300000000 USDC, 100000000 USDS, 100000000 sUSDS\n/);
+  expect(stdout).toMatch(/warn +Plume +RPC URL/);
+  expect(stdout).toMatch(/warn +Avalanche +price of GACLO-1/);
+  expect(stdout).toMatch(/Failures: 0\.\n$/);
+  expect(code).toBe(0);
+});
