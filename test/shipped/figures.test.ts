@@ -30,7 +30,7 @@ beforeAll(async () => {
   indexer = await createIndexer();
   await indexer.start({
     args: ["--from=latest"],
-    env: { ...rpcUrlsOf(chains()), SKY_ASC_POLLING_INTERVAL_MS: "300" },
+    env: { ...rpcUrlsOf(chains()), SKY_ASC_POLLING_INTERVAL_MS: "1000" },
   });
   await waitFor("the start blocks", () => indexer.log().includes("History starts"));
   const opening = chains()[0]!.timestamp;
