@@ -22,11 +22,14 @@ async function start(flags: StartFlags): Promise<void> {
   const { loadDeployment } = await import("../../src/deployment/load.js");
   const { parseFrom } = await import("../run/start-point.js");
   const { Service, selectNetworks } = await import("../run/service.js");
+  const { probeNetwork } = await import("../run/rpcs.js");
   const loaded = loadDeployment(deploymentPath(flags.deployment ?? settings.deployment));
   const from = flags.from === undefined ? undefined : parseFrom(flags.from);
   const networks = selectNetworks(loaded.deployment, settings);
   const service = new Service({ ...flags, from, demo: false });
   const url = await service.listen(settings);
+  // A wrong chain is refused before anything is stored. One that is only down is waited for later.
+  await Promise.all(networks.map((network) => probeNetwork(network, settings)));
   const opened = await service.open(settings.databaseUrl);
   log(`Dashboard: ${url}/  GraphQL: ${url}/graphql`);
   await service.index(opened, loaded, networks, process.env);

@@ -39,10 +39,6 @@ interface LogProbe {
 function judgeRange(subject: string, range: number, needed: number, fault: RpcFault | undefined): LogProbe {
   const blocks = `${formatCount(range)} block${range === 1 ? "" : "s"} at a time`;
   if (!fault) return { check: passed(subject, `at least ${blocks}`), range };
-  if (range < needed && fault.kind !== "range" && fault.kind !== "outage") {
-    const result = `refuses more than ${blocks}, with an error that names no range limit (${fault.message})`;
-    return { check: failed(subject, result, "A backfill would retry that for ever. Use another provider.") };
-  }
   if (range >= Math.min(needed, NARROW_LOG_RANGE)) return { check: passed(subject, blocks), range };
   const remedy = "A backfill will be slow. Use a plan with a wider range, or start later with --from.";
   return { check: warned(subject, `only ${blocks}`, remedy), range };

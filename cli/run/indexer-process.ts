@@ -24,6 +24,8 @@ export function spawnIndexer(job: IndexerJob, environment: NodeJS.ProcessEnv): I
   const rowCache = job.embeddedDirectory ? {} : { PONDER_CACHE_BYTES: String(POSTGRES_ROW_CACHE_BYTES) };
   const child = fork(packagePath("dist/indexer.js"), {
     env: { ...rowCache, ...environment, NO_COLOR: "1" },
+    // Ponder overlaps queries on one connection, which pg reports as deprecated at every start.
+    execArgv: [...process.execArgv, "--no-deprecation"],
     stdio: ["ignore", "pipe", "pipe", "ipc"],
     serialization: "advanced",
   });

@@ -27,8 +27,10 @@ const PROBE_PAUSE_MS = 1_000;
 export async function probeNetwork(
   { name, chainId }: NetworkConfig,
   settings: Settings,
-  timeoutMs: number,
+  attempt = 0,
 ): Promise<string | undefined> {
+  // A dead fallback should not hold up the start, but a slow primary must get through in the end.
+  const timeoutMs = Math.min(settings.rpcTimeoutMs, PROBE_TIMEOUT_MS * (attempt + 1));
   const options = { network: name, chainId, urls: settings.rpcUrls.get(chainId) ?? [], timeoutMs };
   const faults = await Promise.all(
     options.urls.map((url) =>
@@ -50,9 +52,7 @@ export async function waitForNetworks(
   await Promise.all(
     networks.map(async (network) => {
       for (let attempt = 0; ; attempt++) {
-        // A dead fallback should not hold up the start, but a slow primary must get through in the end.
-        const timeoutMs = Math.min(settings.rpcTimeoutMs, PROBE_TIMEOUT_MS * (attempt + 1));
-        const fault = await probeNetwork(network, settings, timeoutMs);
+        const fault = await probeNetwork(network, settings, attempt);
         if (fault === undefined) break;
         if (attempt === 1)
           log(

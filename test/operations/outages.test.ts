@@ -16,7 +16,7 @@ const get = async (path: string) => {
 
 /** Brings the chains up to the clock, so that nothing lags. */
 async function catchUp() {
-  await story.tick(1, Math.max(1, nowSeconds() - story.now()));
+  if (nowSeconds() > story.now()) await story.tick(1, nowSeconds() - story.now());
   return (await get("/freshness")).status === 200;
 }
 
@@ -32,12 +32,7 @@ beforeAll(async () => {
 afterAll(() => story?.stop());
 
 it("keeps answering while one network is down, also across a restart, says that it is stale, and hides the key", async () => {
-  await story.tick(1, nowSeconds() - story.now());
-  await indexer.reach(story.now() - 1);
-  expect(await get("/freshness")).toMatchObject({ status: 200 });
-  await story.tick(1);
-  await indexer.reach(story.now() - 1);
-
+  await waitFor("fresh figures", catchUp);
   story.proxies[1].fault = () => rpcError(-32000, `the project ${API_KEY} is suspended`, 403);
   await story.tick(3);
   const stale = await waitFor("staleness", async () => {

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { isoTime } from "../../src/support/time.js";
-import { runCli } from "../support/cli.js";
+import { runCli, waitFor } from "../support/cli.js";
 import type { TestIndexer } from "../support/indexer.js";
 import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
 
@@ -26,7 +26,9 @@ afterAll(() => story?.stop());
 async function restart(changes: object = {}) {
   await indexer.stop();
   for (const proxy of story.proxies) proxy.requests.length = 0;
+  const starts = schemas().length;
   await indexer.start({ ...story.options, ...changes });
+  await waitFor("its start blocks to be set", () => schemas().length > starts);
   await story.tick(2);
   await indexer.reach(story.now() - 1);
 }
