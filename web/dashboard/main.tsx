@@ -1,1 +1,15 @@
-export {};
+import "uplot/dist/uPlot.min.css";
+import "./styles/base.css";
+import "./styles/frame.css";
+import "./styles/parts.css";
+import "./styles/figures.css";
+import "./styles/tables.css";
+import "./styles/overview.css";
+import "./styles/prime.css";
+import "./styles/chart.css";
+import { render } from "preact";
+import { App } from "./app.js";
+import { applyTheme, savedTheme } from "./state/theme.js";
+
+applyTheme(savedTheme());
+render(<App />, document.getElementById("dashboard") ?? document.body);

@@ -1,0 +1,31 @@
+import { readPages, request } from "./client.js";
+import type { Breach, Rulebook } from "./types.js";
+
+const BREACHES = `query Breaches($prime: String, $rulebook: Rulebook, $open: Boolean, $first: Int, $after: String) {
+  page: breaches(prime: $prime, rulebook: $rulebook, open: $open, first: $first, after: $after) {
+    items {
+      id prime constraint openedAt closedAt worstSlack complete final
+      causes { kind venue token network deltaUsd transactionHash }
+    }
+    pageInfo { endCursor hasNextPage }
+  }
+}`;
+const PAGE_SIZE = 100;
+
+/** Every open breach, however old, then the newest closed ones. */
+export async function loadBreaches(
+  filter: { prime: string | undefined; rulebook: Rulebook },
+  closedCount: number,
+  signal: AbortSignal,
+): Promise<{ items: Breach[]; more: boolean }> {
+  const read = (open: boolean, enough: number): Promise<{ items: Breach[]; more: boolean }> =>
+    readPages<Breach>(
+      (after) => request(BREACHES, { ...filter, open, first: Math.min(enough, PAGE_SIZE), after }, signal),
+      enough,
+    );
+  // In this order, one that closes between the two reads is in both and never in neither.
+  const open = await read(true, Number.POSITIVE_INFINITY);
+  const closed = await read(false, closedCount);
+  const stillOpen = open.items.filter(({ id }) => !closed.items.some((breach) => breach.id === id));
+  return { items: [...stillOpen, ...closed.items], more: closed.more };
+}

@@ -1,0 +1,84 @@
+import type { VNode } from "preact";
+import { useEffect, useErrorBoundary } from "preact/hooks";
+import { loadIndexer, loadSummaries, type Summaries } from "./api/assessments.js";
+import type { Indexer } from "./api/types.js";
+import { Overview } from "./overview/overview.js";
+import { Header } from "./parts/header.js";
+import { Loaded } from "./parts/loaded.js";
+import { Notices } from "./parts/notices.js";
+import { Empty } from "./parts/panel.js";
+import { PrimePage } from "./prime/prime-page.js";
+import { LastKnown } from "./state/last-known.js";
+import { type Route, useRoute } from "./state/route.js";
+import { type Polled, usePolled } from "./state/use-polled.js";
+
+interface PageProps {
+  route: Route;
+  indexer: Indexer;
+  summaries: Polled<Summaries>;
+}
+
+function Page({ route, indexer, summaries }: PageProps): VNode {
+  // Without this, a fault in drawing would leave the last figures standing as if they were live.
+  const [fault] = useErrorBoundary();
+  if (fault) {
+    return (
+      <p class="notice tone-breached" role="alert">
+        <strong>The dashboard failed.</strong> {String(fault)} Reload the page.
+      </p>
+    );
+  }
+  const { historyStart, indexedTo } = indexer.freshness;
+  if (historyStart === null || indexedTo === null)
+    return <Empty>There are no figures yet. They appear here once the opening balances are read.</Empty>;
+  const indexed = { from: historyStart, to: indexedTo + 1 };
+  if (!route.prime)
+    return <Overview rulebook={route.rulebook} summaries={summaries} indexer={indexer} indexed={indexed} />;
+  return <PrimePage prime={route.prime} route={route} networks={indexer.networks} indexed={indexed} />;
+}
+
+export function App(): VNode {
+  const route = useRoute();
+  const indexer = usePolled([], loadIndexer);
+  const freshness = indexer.data?.freshness;
+  const summaries = usePolled([freshness?.historyStart === null], loadSummaries);
+  const owners = summaries.data?.[route.rulebook] ?? [];
+  const old = Boolean(indexer.error || freshness?.stale || freshness?.backfilling);
+
+  const breached = owners.filter(({ status }) => status === "BREACHED").length;
+  const title = [
+    freshness?.demo && "Demo",
+    (old || summaries.error) && "Not current",
+    breached > 0 && `${breached} in breach`,
+    route.prime,
+    "sky-asc",
+  ]
+    .filter(Boolean)
+    .join(" · ");
+  useEffect(() => {
+    document.title = title;
+  }, [title]);
+
+  return (
+    <LastKnown.Provider value={old}>
+      <Notices indexer={indexer} />
+      <Header route={route} summaries={owners} />
+      <main>
+        {route.ignored.length > 0 && (
+          <p class="notice tone-warning" role="alert">
+            <strong>Part of the address was ignored:</strong> {route.ignored.join("; ")}.
+          </p>
+        )}
+        {/* No figure shows until it is known whether it is stale or made up. */}
+        <Loaded what="the figures" from={indexer.data ? { ...indexer, error: undefined } : indexer}>
+          {(data) => <Page key={route.prime ?? ""} route={route} indexer={data} summaries={summaries} />}
+        </Loaded>
+      </main>
+      <footer>
+        ASC is Actively Stabilizing Capital; DAB is the Demand Absorption Buffer. A slack is the headroom on
+        one rule, and below zero it is a breach. Every figure comes from the <a href="graphql">GraphQL API</a>
+        .
+      </footer>
+    </LastKnown.Provider>
+  );
+}

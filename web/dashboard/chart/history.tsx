@@ -1,0 +1,89 @@
+import type { VNode } from "preact";
+import { loadHistory, type Series } from "../api/history.js";
+import type { Assessment, Interval } from "../api/types.js";
+import { CONSTRAINTS, RULEBOOK_NAMES } from "../format/labels.js";
+import { dateTime, utc } from "../format/time.js";
+import { Loaded } from "../parts/loaded.js";
+import { Empty, Panel } from "../parts/panel.js";
+import { MomentForm } from "../prime/moment.js";
+import { type Period, periodOf } from "../state/period.js";
+import type { Route } from "../state/route.js";
+import { usePolled } from "../state/use-polled.js";
+import { RangeControls } from "./range-controls.js";
+import { SlackChart } from "./slack-chart.js";
+
+/** Series are the dearest query, and a change of status reloads them at once anyway. */
+const HISTORY_REFRESH_MS = 15_000;
+
+const LINES: Readonly<Record<Interval, string>> = {
+  CHANGE: "Every change",
+  HOUR: "Lowest of each hour, shaded to its highest",
+  DAY: "Lowest of each day, shaded to its highest",
+};
+
+const Legend = ({ series }: { series: Series }): VNode => (
+  <ul class="legend">
+    <li>
+      {RULEBOOK_NAMES[series.rulebook]} · {dateTime(series.from)} to {utc(series.to - 1)}
+    </li>
+    <li>
+      <span class="swatch line" /> {LINES[series.interval]}
+    </li>
+    <li>
+      <span class="swatch breached" /> Breach
+    </li>
+    {series.gaps.length > 0 && (
+      <li>
+        <span class="swatch gap" /> Gap in the data within the {series.interval === "DAY" ? "day" : "hour"}
+      </li>
+    )}
+  </ul>
+);
+
+interface HistoryProps {
+  assessment: Assessment;
+  route: Route;
+  indexed: Period;
+}
+
+export function History({ assessment, route: { range, at }, indexed }: HistoryProps): VNode {
+  const { prime, rulebook, timestamp, slacks } = assessment;
+  // The assessment may be a block ahead of `indexed`, and the chart must not lack a breach that it shows.
+  const known = { from: indexed.from, to: Math.max(indexed.to, timestamp + 1) };
+  const period = periodOf(range, known);
+  const history = usePolled(
+    [prime, rulebook, range, slacks.map(({ status }) => status)],
+    async (signal) => (period ? loadHistory({ prime, rulebook, ...period }, CONSTRAINTS, signal) : []),
+    HISTORY_REFRESH_MS,
+  );
+  return (
+    <Panel
+      id="history"
+      title="Slack over time"
+      controls={<RangeControls range={range} at={at} indexed={known} />}
+    >
+      <Loaded what="the history" from={history}>
+        {(all) =>
+          all[0] ? (
+            <>
+              <Legend series={all[0]} />
+              {all.map((series) => (
+                <SlackChart key={series.constraint} series={series} at={at} indexed={known} />
+              ))}
+            </>
+          ) : (
+            <Empty>
+              Nothing is indexed in this range. The figures run from {utc(known.from)} to {utc(known.to - 1)}.
+            </Empty>
+          )
+        }
+      </Loaded>
+      <div class="chart-foot">
+        <p id="chart-help" class="muted">
+          Click to pick a moment, drag to zoom. By keyboard: arrows, then Enter.
+        </p>
+        <MomentForm indexed={known} />
+      </div>
+    </Panel>
+  );
+}

@@ -1,0 +1,133 @@
+import uPlot from "uplot";
+import type { Series } from "../api/history.js";
+import { onThemeChange } from "../state/theme.js";
+import { axesOf, slackRange } from "./axes.js";
+import { drawBackground, drawMoment, NARROWEST_MARK } from "./marks.js";
+import { readPalette } from "./palette.js";
+
+const SHORTEST_DRAG = 6;
+
+interface Listeners {
+  onCursor: (at: number | undefined) => void;
+  onPick: (at: number) => void;
+  onZoom: (from: number, to: number) => void;
+}
+
+export interface Plot {
+  show: (series: Series, at: number | undefined) => void;
+  moveCursor: (at: number | undefined) => void;
+  pick: (at: number) => void;
+  destroy: () => void;
+}
+
+/** The last point is repeated at the range's end, since a slack holds until it changes. */
+function columnsOf({ points, to }: Series): uPlot.AlignedData {
+  const steps = points.concat(points.slice(-1).map((last) => ({ ...last, timestamp: to })));
+  return [
+    steps.map(({ timestamp }) => timestamp),
+    steps.map(({ max }) => Number(max)),
+    steps.map(({ min }) => Number(min)),
+  ];
+}
+
+export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: Listeners): Plot {
+  let palette = readPalette(host);
+  let series: Series | undefined;
+  let moment: number | undefined;
+  const inRange = (at: number): number =>
+    series ? Math.min(Math.max(Math.round(at), series.from), series.to - 1) : at;
+  const step = { paths: uPlot.paths.stepped?.({ align: 1 }), points: { show: false } };
+  const size = (): { width: number; height: number } => ({
+    width: host.clientWidth,
+    height: host.clientHeight,
+  });
+
+  const options: uPlot.Options = {
+    ...size(),
+    padding: [8, 12, 0, 0],
+    legend: { show: false },
+    scales: {
+      x: { time: false, range: () => [series?.from ?? 0, series?.to ?? 1] },
+      y: { range: slackRange },
+    },
+    axes: axesOf(() => palette),
+    series: [{}, { ...step, stroke: "transparent" }, { ...step, stroke: () => palette.accent, width: 1.5 }],
+    bands: [{ series: [1, 2], fill: () => palette.band }],
+    cursor: {
+      y: false,
+      points: { show: false },
+      drag: { x: true, y: false, setScale: false, dist: SHORTEST_DRAG },
+      // Only the pointer's place is shared, or a drag would zoom once for each chart.
+      sync: {
+        key: "slacks",
+        scales: ["x", null],
+        filters: { pub: (type) => !/down|up|dblclick/.test(type) },
+      },
+    },
+    hooks: {
+      drawAxes: [(self) => series && drawBackground(self, series, palette)],
+      draw: [
+        (self) => moment !== undefined && moment === inRange(moment) && drawMoment(self, moment, palette),
+      ],
+      setCursor: [
+        (self) => {
+          const { left = -1 } = self.cursor;
+          onCursor(left < 0 ? undefined : inRange(self.posToVal(left, "x")));
+        },
+      ],
+      setSelect: [
+        (self) => {
+          const { left, width } = self.select;
+          if (width >= SHORTEST_DRAG) onZoom(self.posToVal(left, "x"), self.posToVal(left + width, "x"));
+          self.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
+        },
+      ],
+    },
+  };
+  const plot = new uPlot(options, [[], [], []], host);
+
+  /** A pick on the mark of a breach lands in that breach, however brief it was. */
+  function pick(wanted: number): void {
+    const at = inRange(wanted);
+    const breaches = series?.breaches ?? [];
+    const reach = plot.posToVal(NARROWEST_MARK, "x") - plot.posToVal(0, "x");
+    const within = breaches.some(({ from, to }) => at >= from && at < to);
+    const beside = breaches.find(
+      ({ from, to }) => to - from < 2 * reach && Math.abs((from + to) / 2 - at) <= reach,
+    );
+    onPick(!within && beside ? inRange(beside.from) : at);
+  }
+
+  let pressedAt = 0;
+  plot.over.addEventListener("pointerdown", ({ clientX }) => {
+    pressedAt = clientX;
+  });
+  plot.over.addEventListener("pointerup", ({ clientX, button }) => {
+    if (button === 0 && Math.abs(clientX - pressedAt) < SHORTEST_DRAG)
+      pick(plot.posToVal(clientX - plot.over.getBoundingClientRect().left, "x"));
+  });
+
+  const resizes = new ResizeObserver(() => plot.setSize(size()));
+  resizes.observe(host);
+  const stopFollowingTheme = onThemeChange(() => {
+    palette = readPalette(host);
+    plot.redraw();
+  });
+
+  return {
+    show(next, at) {
+      [series, moment] = [next, at];
+      plot.setData(columnsOf(next));
+    },
+    moveCursor: (at) =>
+      plot.setCursor(
+        at === undefined ? { left: -10, top: -10 } : { left: plot.valToPos(inRange(at), "x"), top: 0 },
+      ),
+    pick,
+    destroy() {
+      resizes.disconnect();
+      stopFollowingTheme();
+      plot.destroy();
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import type { Bucket, Constraint, Rulebook, Status } from "../api/types.js";
+
+export const CONSTRAINTS: readonly Constraint[] = ["COLLATERAL_RATIO", "LATENT_RATIO", "DAB"];
+
+export const RULES: Readonly<Record<Constraint, { name: string; actual: string; threshold: string }>> = {
+  COLLATERAL_RATIO: { name: "Collateral ratio", actual: "ASC", threshold: "required" },
+  LATENT_RATIO: { name: "Latent ratio", actual: "Latent ASC", threshold: "allowed" },
+  DAB: { name: "DAB", actual: "Demand Absorption Buffer", threshold: "required" },
+};
+
+export const RULEBOOKS: readonly Rulebook[] = ["SPEC", "ATLAS"];
+export const RULEBOOK_NAMES: Readonly<Record<Rulebook, string>> = { SPEC: "Spec", ATLAS: "Atlas" };
+export const otherRulebook = (rulebook: Rulebook): Rulebook => (rulebook === "SPEC" ? "ATLAS" : "SPEC");
+
+export const STATUS_NAMES: Readonly<Record<Status, string>> = {
+  BREACHED: "Breached",
+  UNKNOWN: "Unknown",
+  WARNING: "Warning",
+  COMPLIANT: "Compliant",
+  EXEMPT: "Exempt",
+};
+
+export const BUCKET_NAMES: Readonly<Record<Bucket, string>> = {
+  RESTING: "Resting",
+  LATENT: "Latent",
+  NONE: "Not ASC",
+};
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+export const listed = (names: readonly string[]): string => new Intl.ListFormat("en-GB").format(names);

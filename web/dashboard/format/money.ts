@@ -1,0 +1,57 @@
+import { formatDecimal, parseDecimal, WAD } from "../../../src/rules/decimal.js";
+
+const MINUS = "−";
+const UNITS = ["", "K", "M", "B", "T"];
+
+export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
+const signOf = (value: bigint, plus: boolean): string => (value < 0n ? MINUS : plus && value > 0n ? "+" : "");
+
+export interface Style {
+  /** "$" by default. */
+  symbol?: string;
+  /** Whether a gain shows its plus. */
+  signed?: boolean;
+}
+
+/** Such as $1.25B. Only zero shows as zero, so the smallest shortfall still reads as one. */
+export function compact(value: bigint, { symbol = "$", signed = false }: Style = {}): string {
+  if (value === 0n) return `${symbol}0`;
+  const hundredthsOf = (power: number): bigint => {
+    const unit = WAD * 1000n ** BigInt(power);
+    return (magnitude(value) * 100n + unit / 2n) / unit;
+  };
+  let power = 0;
+  while (power < UNITS.length - 1 && hundredthsOf(power) >= 100_000n) power++;
+  const hundredths = hundredthsOf(power);
+  if (hundredths === 0n) return `${signOf(value, signed)}<${symbol}0.01`;
+  const digits = `${hundredths / 100n}.${String(hundredths % 100n).padStart(2, "0")}`;
+  return `${signOf(value, signed)}${symbol}${digits}${UNITS[power]}`;
+}
+
+export function exact(value: bigint, { symbol = "$", signed = false }: Style = {}): string {
+  const digits = formatDecimal(magnitude(value)).replace(/^\d+/, (whole) =>
+    BigInt(whole).toLocaleString("en-US"),
+  );
+  return `${signOf(value, signed)}${symbol}${digits}`;
+}
+
+/** Cut and never rounded up, so 9.99% of headroom cannot read as 10%. `whole` is above zero. */
+export function percent(part: bigint, whole: bigint): string {
+  const tenths = (magnitude(part) * 1000n) / whole;
+  if (tenths === 0n && part !== 0n) return `${signOf(part, false)}<0.1%`;
+  return `${signOf(part, false)}${(tenths / 10n).toLocaleString("en-US")}.${tenths % 10n}%`;
+}
+
+/** For the length of a bar, which is pixels and so may be a float. */
+export const shareOf = (part: bigint, whole: bigint): number =>
+  whole > 0n ? Number((part * 10_000n) / whole) / 10_000 : 0;
+
+/** Reads "25M", "$1,250,000" or "0.5b". A comma that does not group thousands is refused, not guessed at. */
+export function parseAmount(text: string): bigint | undefined {
+  const [, digits, unit = ""] =
+    /^\$?((?:[1-9]\d{0,2}(?:,\d{3}){1,6}|\d{1,21})(?:\.\d{1,18})?|\.\d{1,18}) ?([KMBT]?)$/i.exec(
+      text.trim(),
+    ) ?? [];
+  if (digits === undefined) return undefined;
+  return parseDecimal(digits.replaceAll(",", "")) * 1000n ** BigInt(UNITS.indexOf(unit.toUpperCase()));
+}

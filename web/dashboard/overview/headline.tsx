@@ -1,0 +1,80 @@
+import type { VNode } from "preact";
+import { useContext } from "preact/hooks";
+import type { Summaries } from "../api/assessments.js";
+import type { Rulebook, Status, Summary } from "../api/types.js";
+import { listed, otherRulebook, RULEBOOK_NAMES, RULES } from "../format/labels.js";
+import { Amount, Time } from "../parts/figures.js";
+import { Comparison } from "../parts/headroom.js";
+import { Link } from "../parts/link.js";
+import { StatusIcon, toneOf } from "../parts/status.js";
+import { LastKnown } from "../state/last-known.js";
+import { worstFirst } from "./ranking.js";
+
+const namesWith = (summaries: readonly Summary[], status: Status): string[] =>
+  summaries.filter((summary) => summary.status === status).map(({ prime }) => prime);
+
+/** An all-clear is given only on current and whole figures. */
+function verdictOf(primes: readonly Summary[], old: boolean): [Status, string] {
+  const breached = namesWith(primes, "BREACHED");
+  if (breached.length > 0) {
+    const verb = (old ? ["was", "were"] : ["is", "are"])[breached.length === 1 ? 0 : 1];
+    return ["BREACHED", `${listed(breached)} ${verb} in breach${old ? " when last known" : ""}`];
+  }
+  if (old) return ["UNKNOWN", "Not current: no breach was seen when last known"];
+  if (primes.some(({ complete }) => !complete))
+    return ["UNKNOWN", "No breach is seen, but the figures are incomplete"];
+  const unknown = namesWith(primes, "UNKNOWN");
+  if (unknown.length > 0)
+    return ["UNKNOWN", `No breach is seen, but ${listed(unknown)} cannot be fully checked`];
+  const close = namesWith(primes, "WARNING");
+  if (close.length === 0) return ["COMPLIANT", "No Prime is in breach"];
+  return [
+    "WARNING",
+    `No Prime is in breach, but ${listed(close)} ${close.length === 1 ? "is" : "are"} close`,
+  ];
+}
+
+export function Headline({ summaries, rulebook }: { summaries: Summaries; rulebook: Rulebook }): VNode {
+  const primes = worstFirst(summaries[rulebook]).filter(({ status }) => status !== "EXEMPT");
+  const [status, verdict] = verdictOf(primes, useContext(LastKnown));
+  const timestamp = summaries[rulebook][0]?.timestamp;
+  const incomplete = primes.filter(({ complete }) => !complete).map(({ prime }) => prime);
+  const other = otherRulebook(rulebook);
+  const breachedElsewhere = namesWith(summaries[other], "BREACHED").filter(
+    (name) => !namesWith(primes, "BREACHED").includes(name),
+  );
+  return (
+    <div class={`headline ${toneOf(status, false)}`}>
+      <div class="headline-main">
+        <h1 aria-live="polite">
+          <StatusIcon status={status} />
+          {verdict}
+        </h1>
+        <p class="muted">
+          {RULEBOOK_NAMES[rulebook]} rulebook · {timestamp !== undefined && <Time at={timestamp} />}
+        </p>
+      </div>
+      {primes.flatMap(({ prime, slacks }) =>
+        slacks
+          .filter((slack) => slack.status === "BREACHED")
+          .map((slack) => (
+            <p key={`${prime}/${slack.constraint}`}>
+              <strong>
+                {prime}, {RULES[slack.constraint].name}: <Amount value={slack.slack} />.
+              </strong>{" "}
+              <Comparison slack={slack} />.
+            </p>
+          )),
+      )}
+      {incomplete.length > 0 && (
+        <p>Gaps in the data of {listed(incomplete)} could hide a breach, or show one that is not there.</p>
+      )}
+      {breachedElsewhere.length > 0 && (
+        <p>
+          Breached under the <Link to={{ rulebook: other }}>{RULEBOOK_NAMES[other]} rulebook</Link>:{" "}
+          {listed(breachedElsewhere)}.
+        </p>
+      )}
+    </div>
+  );
+}

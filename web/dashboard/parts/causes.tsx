@@ -1,0 +1,71 @@
+import type { VNode } from "preact";
+import type { Cause, CauseKind, Network } from "../api/types.js";
+import { counted } from "../format/labels.js";
+import { Amount } from "./figures.js";
+
+const KINDS: Readonly<Record<CauseKind, string>> = {
+  TRANSACTION: "Transaction",
+  PRICE: "Price change",
+  DRIFT: "Drift, such as interest",
+  SCHEDULE: "Scheduled change",
+  OPENING: "Opening balance",
+};
+const SHOWN_AT_FIRST = 3;
+
+/** Only http and https, since any other scheme could run code on a click. */
+function transactionUrl(hash: string, network: Network | undefined): string | undefined {
+  const explorer = network?.explorerUrl;
+  if (!explorer || !/^https?:\/\//i.test(explorer)) return undefined;
+  return `${explorer.replace(/\/+$/, "")}/tx/${encodeURIComponent(hash)}`;
+}
+
+function Transaction({ hash, network }: { hash: string; network: Network | undefined }): VNode {
+  const url = transactionUrl(hash, network);
+  const short = `${hash.slice(0, 8)}…${hash.slice(-4)}`;
+  if (!url) return <code title={hash}>{short}</code>;
+  return (
+    <a href={url} title={hash} target="_blank" rel="noopener noreferrer">
+      <code>{short}</code>
+    </a>
+  );
+}
+
+interface CausesProps {
+  causes: readonly Cause[];
+  networks: readonly Network[];
+}
+
+const CauseList = ({ causes, networks }: CausesProps): VNode => (
+  <ul class="causes">
+    {causes.map(({ kind, venue, token, network, deltaUsd, transactionHash }, index) => (
+      <li key={index}>
+        <Amount value={deltaUsd} signed />
+        <span>
+          {token} in {venue} on {network}{" "}
+          <span class="muted">
+            · {KINDS[kind]}{" "}
+            {transactionHash && (
+              <Transaction hash={transactionHash} network={networks.find(({ name }) => name === network)} />
+            )}
+          </span>
+        </span>
+      </li>
+    ))}
+  </ul>
+);
+
+export function Causes({ causes, networks }: CausesProps): VNode {
+  if (causes.length === 0) return <p class="muted">No position changed in the second that it opened.</p>;
+  const rest = causes.slice(SHOWN_AT_FIRST);
+  return (
+    <div>
+      <CauseList causes={causes.slice(0, SHOWN_AT_FIRST)} networks={networks} />
+      {rest.length > 0 && (
+        <details>
+          <summary>{counted(rest.length, "more change")}</summary>
+          <CauseList causes={rest} networks={networks} />
+        </details>
+      )}
+    </div>
+  );
+}

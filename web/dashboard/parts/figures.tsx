@@ -1,0 +1,19 @@
+import type { VNode } from "preact";
+import { formatDecimal, parseDecimal } from "../../../src/rules/decimal.js";
+import { isoTime } from "../../../src/support/time.js";
+import type { Decimal } from "../api/types.js";
+import { compact, exact, type Style } from "../format/money.js";
+import { utc } from "../format/time.js";
+
+/** Short on the page, and exact on hover. */
+export function Amount({ value, ...style }: { value: Decimal | bigint | null } & Style): VNode {
+  if (value === null) return <span class="muted">n/a</span>;
+  const amount = typeof value === "string" ? parseDecimal(value) : value;
+  return (
+    <data value={formatDecimal(amount)} title={exact(amount, style)}>
+      {compact(amount, style)}
+    </data>
+  );
+}
+
+export const Time = ({ at }: { at: number }): VNode => <time dateTime={isoTime(at)}>{utc(at)}</time>;

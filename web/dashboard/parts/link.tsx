@@ -1,0 +1,23 @@
+import type { ComponentChildren, VNode } from "preact";
+import { hrefWith, navigate, type Route } from "../state/route.js";
+
+interface LinkProps {
+  to: Partial<Route>;
+  current?: boolean;
+  children: ComponentChildren;
+}
+
+/** A real link, so it can be copied or opened in a new tab, which a plain click follows without a reload. */
+export function Link({ to, current, children }: LinkProps): VNode {
+  function follow(event: MouseEvent): void {
+    if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    event.preventDefault();
+    navigate(to);
+    if ("prime" in to) scrollTo(0, 0);
+  }
+  return (
+    <a href={hrefWith(to)} aria-current={current ? "page" : undefined} onClick={follow}>
+      {children}
+    </a>
+  );
+}

@@ -1,0 +1,108 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import type { Assessment, Gap, Position } from "../api/types.js";
+import { BUCKET_NAMES, counted } from "../format/labels.js";
+import { Amount } from "../parts/figures.js";
+import { Empty, Panel } from "../parts/panel.js";
+import { AsOf } from "./as-of.js";
+import { COLUMNS, DEFAULT_ORDER, orderAfterClick, sorted } from "./position-order.js";
+import { CountsAs, Remarks } from "./position-parts.js";
+
+const SHOWN_AT_FIRST = 25;
+
+function matches({ venue, protocol, network, token, bucket }: Position, filter: string): boolean {
+  const haystack = [venue, protocol, network, token, BUCKET_NAMES[bucket]].join(" ").toLowerCase();
+  return filter
+    .toLowerCase()
+    .split(/\s+/)
+    .every((word) => haystack.includes(word));
+}
+
+const Row = ({ position, gaps }: { position: Position; gaps: readonly Gap[] }): VNode => (
+  <tr>
+    <th scope="row">{position.venue}</th>
+    <td class="name">{position.protocol}</td>
+    <td class="name">{position.network}</td>
+    <td class="name">{position.token}</td>
+    <td class="number" data-label="Amount">
+      <Amount value={position.amount} symbol="" />
+    </td>
+    <td class="number" data-label="Value">
+      <Amount value={position.valueUsd} />
+    </td>
+    <td class="number" data-label="Counted">
+      <Amount value={position.countedUsd} />
+    </td>
+    <td class="counts-as">
+      <CountsAs position={position} />
+    </td>
+    <td class="why">
+      {position.reason} <Remarks position={position} gaps={gaps} />
+    </td>
+  </tr>
+);
+
+export function Positions({ assessment }: { assessment: Assessment }): VNode {
+  const { positions, gaps, complete } = assessment;
+  const [order, setOrder] = useState(DEFAULT_ORDER);
+  const [filter, setFilter] = useState("");
+  const [unfolded, setUnfolded] = useState(false);
+  const matching = sorted(positions, order).filter((position) => matches(position, filter));
+  // A flag is a caution, so the fold never hides one.
+  const shown = matching.filter(({ flag }, index) => unfolded || index < SHOWN_AT_FIRST || flag !== null);
+  const total = counted(positions.length, "position");
+  const note = (
+    <>
+      {shown.length < positions.length ? `${shown.length} of ${total}` : total} ·{" "}
+      <AsOf figures={assessment} />
+    </>
+  );
+  const controls = positions.length > 0 && (
+    <input
+      type="search"
+      aria-label="Filter positions"
+      placeholder="Filter"
+      value={filter}
+      onInput={(event) => setFilter(event.currentTarget.value)}
+    />
+  );
+  const whyNone = complete
+    ? "It holds no positions at this moment."
+    : "No position could be read. See the gaps.";
+  return (
+    <Panel id="positions" title="Positions" note={note} controls={controls}>
+      {shown.length === 0 ? (
+        <Empty>{positions.length > 0 ? "No position matches the filter." : whyNone}</Empty>
+      ) : (
+        <table class="positions">
+          <thead>
+            <tr>
+              {COLUMNS.map((column) => (
+                <th
+                  key={column.name}
+                  scope="col"
+                  class={column.numeric && "number"}
+                  aria-sort={column === order.column ? order.direction : undefined}
+                >
+                  <button type="button" onClick={() => setOrder(orderAfterClick(order, column))}>
+                    {column.name}
+                  </button>
+                </th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {shown.map((position) => (
+              <Row key={position.id} position={position} gaps={gaps} />
+            ))}
+          </tbody>
+        </table>
+      )}
+      {matching.length > SHOWN_AT_FIRST && (
+        <button type="button" class="more" onClick={() => setUnfolded(!unfolded)}>
+          {unfolded ? "Show fewer" : `Show all ${matching.length}`}
+        </button>
+      )}
+    </Panel>
+  );
+}

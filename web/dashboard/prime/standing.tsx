@@ -1,0 +1,47 @@
+import type { VNode } from "preact";
+import type { Assessment } from "../api/types.js";
+import { CONSTRAINTS, RULES } from "../format/labels.js";
+import { Amount } from "../parts/figures.js";
+import { Comparison, Headroom } from "../parts/headroom.js";
+import { StatusBadge } from "../parts/status.js";
+import { AsOf } from "./as-of.js";
+
+export function Standing({ assessment }: { assessment: Assessment }): VNode {
+  const { prime, status, complete } = assessment;
+  const slacks = CONSTRAINTS.flatMap((name) =>
+    assessment.slacks.filter(({ constraint }) => constraint === name),
+  );
+  return (
+    <div id="standing" class="stack">
+      <div class="prime-title">
+        <h1>{prime}</h1>
+        <StatusBadge status={status} complete={complete} />
+        <p class="muted">
+          <AsOf figures={assessment} />
+        </p>
+      </div>
+      {status === "EXEMPT" ? (
+        <p>The rules do not bind {prime}, so it has resting and latent figures but no slacks or breaches.</p>
+      ) : (
+        <div class="tiles">
+          {slacks.map((slack) => (
+            <div
+              key={slack.constraint}
+              class={`panel tile ${slack.status === "BREACHED" ? "in-breach" : ""}`}
+            >
+              <h2>{RULES[slack.constraint].name} slack</h2>
+              <StatusBadge status={slack.status} complete={complete} />
+              <p class="huge">
+                <Amount value={slack.slack} signed />
+              </p>
+              <Headroom slack={slack} complete={complete} />
+              <p class="muted comparison">
+                <Comparison slack={slack} />
+              </p>
+            </div>
+          ))}
+        </div>
+      )}
+    </div>
+  );
+}
