@@ -4,7 +4,7 @@ import type { Period } from "../state/period.js";
 import type { Palette } from "./palette.js";
 
 /** In CSS pixels. A breach of one block is far narrower than a pixel of a year. */
-export const NARROWEST_MARK = 4;
+export const NARROWEST_MARK = 6;
 const HATCH_SPACING = 7;
 
 function extentOf(plot: uPlot, { from, to }: Period): [left: number, width: number] {

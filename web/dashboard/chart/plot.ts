@@ -44,7 +44,7 @@ export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: List
 
   const options: uPlot.Options = {
     ...size(),
-    padding: [8, 12, 0, 0],
+    padding: [8, 20, 0, 0],
     legend: { show: false },
     scales: {
       x: { time: false, range: () => [series?.from ?? 0, series?.to ?? 1] },

@@ -5,7 +5,7 @@ export const CONSTRAINTS: readonly Constraint[] = ["COLLATERAL_RATIO", "LATENT_R
 export const RULES: Readonly<Record<Constraint, { name: string; actual: string; threshold: string }>> = {
   COLLATERAL_RATIO: { name: "Collateral ratio", actual: "ASC", threshold: "required" },
   LATENT_RATIO: { name: "Latent ratio", actual: "Latent ASC", threshold: "allowed" },
-  DAB: { name: "DAB", actual: "Demand Absorption Buffer", threshold: "required" },
+  DAB: { name: "DAB", actual: "Buffer", threshold: "required" },
 };
 
 export const RULEBOOKS: readonly Rulebook[] = ["SPEC", "ATLAS"];

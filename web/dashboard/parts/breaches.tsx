@@ -46,12 +46,12 @@ function BreachItem({ breach, indexed, networks }: { breach: Breach } & Surround
           <Link to={{ prime, at: openedAt, range }}>
             <Time at={openedAt} />
           </Link>
-          {closedAt !== null && (
-            <>
-              , closed <Time at={closedAt} />
-            </>
-          )}
         </p>
+        {closedAt !== null && (
+          <p class="muted">
+            Closed <Time at={closedAt} />
+          </p>
+        )}
         <p>
           Worst slack <Amount value={breach.worstSlack} />
         </p>
@@ -80,7 +80,8 @@ export function Breaches({ prime, rulebook, ...surroundings }: BreachesProps): V
         {({ items, more }) =>
           items.length === 0 ? (
             <Empty>
-              No breach is on record since <Time at={surroundings.indexed.from} />.
+              No breach is on record from <Time at={surroundings.indexed.from} /> to{" "}
+              <Time at={surroundings.indexed.to - 1} />.
             </Empty>
           ) : (
             <>

@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import type { Cause, CauseKind, Network } from "../api/types.js";
 import { counted } from "../format/labels.js";
 import { Amount } from "./figures.js";
+import { Tag } from "./status.js";
 
 const KINDS: Readonly<Record<CauseKind, string>> = {
   TRANSACTION: "Transaction",
@@ -43,7 +44,7 @@ const CauseList = ({ causes, networks }: CausesProps): VNode => (
         <span>
           {token} in {venue} on {network}{" "}
           <span class="muted">
-            · {KINDS[kind]}{" "}
+            <Tag>{KINDS[kind]}</Tag>{" "}
             {transactionHash && (
               <Transaction hash={transactionHash} network={networks.find(({ name }) => name === network)} />
             )}

@@ -26,7 +26,7 @@ export function Notices({ indexer: { data, error } }: { indexer: Polled<Indexer>
     <aside class="banners" aria-label="State of the data">
       {data?.freshness.demo && (
         <p class="banner demo">
-          <strong>Demo data.</strong> Local chains play a made-up story. No figure is real.
+          <strong>Demo data.</strong> Every figure is made up.
         </p>
       )}
       {data && error && (
@@ -34,7 +34,7 @@ export function Notices({ indexer: { data, error } }: { indexer: Polled<Indexer>
           <strong>Not live.</strong> {error.message}{" "}
           {indexedTo !== null && (
             <>
-              The figures below are from <Time at={indexedTo} />.{" "}
+              The figures stop at <Time at={indexedTo} />.{" "}
             </>
           )}
           This page keeps trying.

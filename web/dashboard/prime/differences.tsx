@@ -40,6 +40,7 @@ const Row = ({ pair }: { pair: Record<Rulebook, Position> }): VNode => (
         {pair.SPEC.countedUsd !== pair.ATLAS.countedUsd && (
           <Tag>
             Counts <Amount value={pair[rulebook].countedUsd} />
+            {rulebook === "ATLAS" && "; the rest is Sky Direct"}
           </Tag>
         )}
         <p class="muted">{pair[rulebook].reason}</p>

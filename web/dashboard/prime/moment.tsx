@@ -12,6 +12,9 @@ export const MomentBar = ({ at }: { at: number }): VNode => (
     <span>
       <strong>Viewing the past:</strong> <Time at={at} />
     </span>
+    <button type="button" onClick={() => document.getElementById("positions")?.scrollIntoView()}>
+      See positions
+    </button>
     <button type="button" onClick={() => navigate({ at: undefined })}>
       Back to latest
     </button>

@@ -30,6 +30,7 @@ export function Remarks({ position, gaps }: { position: Position; gaps: readonly
       {parseDecimal(skyDirectUsd) > 0n && (
         <Tag>
           Sky Direct <Amount value={skyDirectUsd} />
+          {position.countedUsd !== position.valueUsd && ", not counted"}
         </Tag>
       )}{" "}
       {withdrawable !== null && (

@@ -1,0 +1,96 @@
+import { gzipSync } from "node:zlib";
+import axe from "axe-core";
+import type { Page } from "playwright-core";
+import { expect, it } from "vitest";
+import { eachAssessment, settled } from "./browser.js";
+import { crowd } from "./crowd.js";
+import { eventually, type Suite, textOf } from "./suite.js";
+
+const MARKUP = "<img src=x onerror=alert(1)>";
+
+async function seriousViolations(page: Page) {
+  await page.evaluate(axe.source);
+  const { violations } = await page.evaluate<axe.AxeResults>('axe.run({ resultTypes: ["violations"] })');
+  return violations
+    .filter(({ impact }) => impact === "serious" || impact === "critical")
+    .map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).slice(0, 3)}`);
+}
+
+export function standardTests({ blankPage, open, sparkBreach, url }: Suite) {
+  it("shows markup in a name as text, and links only to http explorers", async () => {
+    const page = await open("?prime=Spark", {
+      Indexer({ networks }) {
+        for (const network of networks)
+          network.explorerUrl =
+            network.name === "Base" ? "https://explorer.example/" : "javascript:alert(1)//";
+      },
+      Prime: eachAssessment((assessment) => {
+        for (const position of assessment.positions) Object.assign(position, { venue: MARKUP, flag: MARKUP });
+        Object.assign(assessment, { complete: false, gaps: [{ venue: MARKUP, message: MARKUP }] });
+      }),
+      Breaches({ page: { items } }) {
+        for (const { causes } of items)
+          causes.splice(1, Number.POSITIVE_INFINITY, { ...causes[0], venue: MARKUP, network: "Ethereum" });
+      },
+    });
+    for (const panel of ["#positions", "#breaches", "#gaps", "#what-if", "#differences"])
+      expect(await page.textContent(panel)).toContain(MARKUP);
+    expect(await page.locator("img").count()).toBe(0);
+    const links = await page
+      .locator(".causes a")
+      .evaluateAll((all) => all.map((link) => link.getAttribute("href")));
+    expect(links).toEqual([`https://explorer.example/tx/${(await sparkBreach()).causes[0].transactionHash}`]);
+  });
+
+  it.each([
+    ["light", 1400],
+    ["dark", 360],
+  ] as const)("passes axe and fits the width, %s at %i px", async (colorScheme, width) => {
+    const { Indexer, Overview } = crowd();
+    const stale = (data: any) => {
+      Indexer!(data, {});
+      Object.assign(data.freshness, { stale: true, problem: "Base is behind." });
+    };
+    const options = { colorScheme, viewport: { width, height: 800 } };
+    const { openedAt } = await sparkBreach();
+    for (const [search, rewrites] of [
+      ["", { Indexer: stale, Overview }],
+      [`?prime=Spark&at=${openedAt}`, {}],
+    ] as const) {
+      const page = await open(search, rewrites, options);
+      expect(await seriousViolations(page)).toEqual([]);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
+      await page.close();
+    }
+  });
+
+  it("loads under 150 kB gzipped, all from its own host and within a path prefix", async () => {
+    const page = await blankPage();
+    const prefix = `${url()}/risk/asc/`;
+    const outside: string[] = [];
+    const sizes = new Map<string, number>();
+    await page.route("**/*", async (route) => {
+      const address = route.request().url();
+      if (!address.startsWith(prefix)) {
+        outside.push(address);
+        return route.abort();
+      }
+      const response = await route.fetch({ url: address.replace(prefix, `${url()}/`) });
+      if (route.request().method() === "GET") sizes.set(address, gzipSync(await response.body()).length);
+      await route.fulfill({ response });
+    });
+    await page.goto(`${prefix}?prime=Spark`);
+    await settled(page);
+    const links = await page
+      .locator("a")
+      .evaluateAll((all) => all.map((link) => (link as HTMLAnchorElement).href));
+    await page.getByRole("link", { name: "Overview" }).click();
+    await eventually(() => textOf(page, "#primes")).toContain("Grove");
+    await page.unrouteAll({ behavior: "ignoreErrors" });
+
+    expect(page.url()).toBe(prefix);
+    expect([...outside, ...links.filter((link) => !link.startsWith(prefix))]).toEqual([]);
+    expect([...sizes.keys()]).toContain(`${prefix}dashboard.js`);
+    expect([...sizes.values()].reduce((a, b) => a + b)).toBeLessThan(150_000);
+  });
+}
