@@ -28,7 +28,7 @@ export function stateTests({ blankPage, open, url }: Suite) {
   it("gives no all-clear on stale, backfilling or incomplete figures", async () => {
     const rewrites: Rewrites = { Overview: allCompliant };
     const page = await open("", rewrites);
-    expect(await textOf(page, "h1")).toBe("No Prime is in breach");
+    expect(await textOf(page, ".headline.tone-compliant h1")).toBe("No Prime is in breach");
     expect(await textOf(page, ".banners")).toContain("Demo data");
 
     const problem = "No RPC endpoint answers for Base.";
@@ -43,7 +43,20 @@ export function stateTests({ blankPage, open, url }: Suite) {
       expect(await page.locator(".tone-compliant").count()).toBe(0);
     }
 
-    rewrites.Indexer = undefined;
+    rewrites.Overview = eachAssessment((assessment) => Object.assign(assessment, { timestamp: 0 }));
+    await refresh(page);
+    await eventually(() => textOf(page, ".headline time")).toContain("1970");
+    // The backfill ends, but the figures on the page are still those from within it.
+    let release = () => {};
+    const held = new Promise<void>((resolve) => {
+      release = resolve;
+    });
+    Object.assign(rewrites, { Indexer: undefined, Overview: () => held });
+    await refresh(page);
+    await eventually(() => textOf(page, ".banners")).not.toContain("Backfill");
+    expect(await textOf(page, "h1")).toContain("Not current");
+    release();
+
     rewrites.Overview = eachAssessment((assessment) => {
       if (assessment.prime === "Obex")
         Object.assign(assessment, { complete: false, gaps: [{ message: "No RPC." }] });

@@ -1,5 +1,5 @@
 import type { VNode } from "preact";
-import { useEffect, useErrorBoundary } from "preact/hooks";
+import { useContext, useEffect, useErrorBoundary } from "preact/hooks";
 import { loadIndexer, loadSummaries, type Summaries } from "./api/assessments.js";
 import type { Indexer } from "./api/types.js";
 import { Overview } from "./overview/overview.js";
@@ -37,18 +37,17 @@ function Page({ route, indexer, summaries }: PageProps): VNode {
   return <PrimePage prime={route.prime} route={route} networks={indexer.networks} indexed={indexed} />;
 }
 
-export function App(): VNode {
+function Frame({ indexer }: { indexer: Polled<Indexer> }): VNode {
   const route = useRoute();
-  const indexer = usePolled([], loadIndexer);
   const freshness = indexer.data?.freshness;
-  const summaries = usePolled([freshness?.historyStart === null], loadSummaries);
+  const summaries = usePolled([], loadSummaries);
   const owners = summaries.data?.[route.rulebook] ?? [];
-  const old = Boolean(indexer.error || freshness?.stale || freshness?.backfilling);
+  const old = useContext(LastKnown) || summaries.outdated;
 
   const breached = owners.filter(({ status }) => status === "BREACHED").length;
   const title = [
     freshness?.demo && "Demo",
-    (old || summaries.error) && "Not current",
+    old && "Not current",
     breached > 0 && `${breached} in breach`,
     route.prime,
     "sky-asc",
@@ -60,9 +59,11 @@ export function App(): VNode {
   }, [title]);
 
   return (
-    <LastKnown.Provider value={old}>
+    <>
       <Notices indexer={indexer} />
-      <Header route={route} summaries={owners} />
+      <LastKnown.Provider value={old}>
+        <Header route={route} summaries={owners} />
+      </LastKnown.Provider>
       <main>
         {route.ignored.length > 0 && (
           <p class="notice tone-warning" role="alert">
@@ -79,6 +80,16 @@ export function App(): VNode {
         one rule, and below zero it is a breach. Every figure comes from the <a href="graphql">GraphQL API</a>
         .
       </footer>
+    </>
+  );
+}
+
+export function App(): VNode {
+  const indexer = usePolled([], loadIndexer);
+  const freshness = indexer.data?.freshness;
+  return (
+    <LastKnown.Provider value={Boolean(indexer.error || freshness?.stale || freshness?.backfilling)}>
+      <Frame indexer={indexer} />
     </LastKnown.Provider>
   );
 }

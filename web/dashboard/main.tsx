@@ -2,6 +2,7 @@ import "uplot/dist/uPlot.min.css";
 import "./styles/base.css";
 import "./styles/frame.css";
 import "./styles/parts.css";
+import "./styles/status.css";
 import "./styles/figures.css";
 import "./styles/tables.css";
 import "./styles/overview.css";

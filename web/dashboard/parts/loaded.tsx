@@ -22,7 +22,8 @@ function Failure({ what, error }: { what: string; error: RequestError }): VNode 
 }
 
 /** Shows an answer, or says why there is none. One that could not be refreshed is marked as old. */
-export function Loaded<Data>({ what, from: { data, error, pending }, children }: LoadedProps<Data>): VNode {
+export function Loaded<Data>({ what, from, children }: LoadedProps<Data>): VNode {
+  const { data, error, pending, outdated } = from;
   const alreadyOld = useContext(LastKnown);
   if (data === undefined) {
     if (error) return <Failure what={what} error={error} />;
@@ -39,7 +40,7 @@ export function Loaded<Data>({ what, from: { data, error, pending }, children }:
           <strong>Not current.</strong> Could not refresh {what}. {error.message}
         </p>
       )}
-      <LastKnown.Provider value={alreadyOld || error !== undefined}>{children(data)}</LastKnown.Provider>
+      <LastKnown.Provider value={alreadyOld || outdated}>{children(data)}</LastKnown.Provider>
     </div>
   );
 }

@@ -22,7 +22,13 @@ interface PrimeProps {
   indexed: Period;
 }
 
-function Sections({ both, route, networks, indexed }: { both: Assessments } & PrimeProps): VNode {
+interface Answer {
+  both: Assessments;
+  /** The moment that was asked for, which trails the URL's while a reply is on its way. */
+  at: number | undefined;
+}
+
+function Sections({ both, at, route, networks, indexed }: Answer & PrimeProps): VNode {
   const { rulebook } = route;
   const assessment = both[rulebook];
   const { prime } = assessment;
@@ -42,7 +48,7 @@ function Sections({ both, route, networks, indexed }: { both: Assessments } & Pr
         <Breaches key={rulebook} prime={prime} rulebook={rulebook} indexed={indexed} networks={networks} />
       )}
       <Positions assessment={assessment} />
-      {bound && <WhatIf assessment={assessment} at={route.at} />}
+      {bound && <WhatIf assessment={assessment} at={at} />}
       <Differences both={both} />
     </div>
   );
@@ -50,11 +56,14 @@ function Sections({ both, route, networks, indexed }: { both: Assessments } & Pr
 
 export function PrimePage({ prime, ...props }: { prime: string } & PrimeProps): VNode {
   const { at } = props.route;
-  const assessments = usePolled([prime, at], (signal) => loadAssessments(prime, at, signal));
+  const assessments = usePolled([prime, at], async (signal) => ({
+    at,
+    both: await loadAssessments(prime, at, signal),
+  }));
   return (
     <>
       <Loaded what={`the figures of ${prime}`} from={assessments}>
-        {(both) => <Sections both={both} {...props} />}
+        {(answer) => <Sections {...answer} {...props} />}
       </Loaded>
       {at !== undefined && <MomentBar at={at} />}
     </>

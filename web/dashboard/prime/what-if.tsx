@@ -44,8 +44,8 @@ export function WhatIf({ assessment, at }: { assessment: Assessment; at: number 
   const [submitted, setSubmitted] = useState(false);
   const movable = assessment.positions.filter(({ queued }) => !queued);
   const changes = submitted ? changesOf(move, movable) : undefined;
-  // A picked moment starts the outcome anew once its figures are in; new blocks only refresh it.
-  const basis = `${assessment.rulebook}/${at === assessment.timestamp ? at : "latest"}/${at}`;
+  // Another rulebook or moment starts the outcome anew; new blocks only refresh it.
+  const basis = `${assessment.rulebook}/${at}`;
   return (
     <Panel id="what-if" title="What if" note="Nothing is sent to a chain. Queued positions cannot be moved.">
       {movable.length === 0 ? (

@@ -1,5 +1,6 @@
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useContext, useEffect, useRef, useState } from "preact/hooks";
 import { RequestError } from "../api/client.js";
+import { LastKnown } from "./last-known.js";
 
 export const REFRESH_MS = 5_000;
 
@@ -9,21 +10,25 @@ export interface Polled<Data> {
   /** Set while the newest attempt is a failure. */
   error: RequestError | undefined;
   pending: boolean;
+  /** The answer could not be refreshed, or dates from before the indexer caught up. */
+  outdated: boolean;
 }
 
 interface Answer<Data> {
   key: string;
   data?: Data | undefined;
   error?: RequestError;
+  outdated: boolean;
 }
 
-/** Loads again after each pause, at once when the question changes, and when the tab comes back into view. */
+/** Loads after each pause, and at once on a new question, a recovery, or the tab's return into view. */
 export function usePolled<Data>(
   question: readonly unknown[],
   load: (signal: AbortSignal) => Promise<Data>,
   pauseMs = REFRESH_MS,
 ): Polled<Data> {
   const key = JSON.stringify(question);
+  const behind = useContext(LastKnown);
   const [answer, setAnswer] = useState<Answer<Data>>();
   const newestLoad = useRef(load);
   newestLoad.current = load;
@@ -42,12 +47,17 @@ export function usePolled<Data>(
       try {
         const data = await newestLoad.current(signal);
         if (signal.aborted) return;
-        setAnswer({ key, data });
+        setAnswer({ key, data, outdated: behind });
         timer = setTimeout(poll, pauseMs);
       } catch (cause) {
         if (signal.aborted) return;
         const error = cause instanceof RequestError ? cause : new RequestError("INTERNAL", String(cause));
-        setAnswer((last) => ({ key, error, data: last?.key === key ? last.data : undefined }));
+        setAnswer((last) => ({
+          key,
+          error,
+          outdated: true,
+          data: last?.key === key ? last.data : undefined,
+        }));
         timer = setTimeout(poll, REFRESH_MS);
       }
     }
@@ -58,8 +68,9 @@ export function usePolled<Data>(
       cancel();
       document.removeEventListener("visibilitychange", wake);
     };
-  }, [key, pauseMs]);
+  }, [key, pauseMs, behind]);
 
-  if (answer?.key === key) return { data: answer.data, error: answer.error, pending: false };
-  return { data: answer?.error ? undefined : answer?.data, error: undefined, pending: true };
+  const { data, error, outdated = false } = answer ?? {};
+  if (answer?.key === key) return { data, error, outdated, pending: false };
+  return { data: error ? undefined : data, error: undefined, outdated, pending: true };
 }
