@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
@@ -6,6 +5,7 @@ import { packagePath } from "../cli/paths.js";
 import { DAY } from "../src/support/time.js";
 import { waitFor } from "./support/cli.js";
 import { type Demo, startDemo } from "./support/demo.js";
+import { childrenOf, isRunning } from "./support/processes.js";
 
 let demo: Demo;
 beforeAll(async () => {
@@ -88,17 +88,10 @@ it("answers the documented recipes for a dashboard, an analyst and a poller", as
 });
 
 it("leaves no process and no data behind on Ctrl-C", async () => {
-  const processes = () =>
-    execFileSync("ps", ["-A", "-o", "pid=,ppid="], { encoding: "utf8" })
-      .trim()
-      .split("\n")
-      .map((line) => line.trim().split(/\s+/).map(Number));
-  const children = processes()
-    .filter(([, parent]) => parent === demo.running.child.pid)
-    .map(([pid]) => pid);
+  const children = childrenOf(demo.running.child.pid!);
   expect(children).toHaveLength(3);
   demo.running.child.kill("SIGINT");
   expect(await demo.running.exited).toBe(0);
-  expect(processes().filter(([pid]) => children.includes(pid))).toEqual([]);
+  expect(children.filter(isRunning)).toEqual([]);
   expect(readdirSync(join(demo.folder, ".sky-asc", "demo"))).toEqual([]);
 });

@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { dataDirOption, hostOption, portOption } from "../options.js";
 import type { DemoFlags } from "../run/demo.js";
 
@@ -9,5 +9,6 @@ export function addDemoCommand(program: Command): void {
     .addOption(portOption())
     .addOption(hostOption())
     .addOption(dataDirOption())
+    .addOption(new Option("--replay-after <seconds>", "start over sooner").argParser(Number).hideHelp())
     .action(async (flags: DemoFlags) => (await import("../run/demo.js")).runDemo(flags));
 }

@@ -1,4 +1,4 @@
-import { HOUR } from "../../src/support/time.js";
+import { formatDuration } from "../../src/support/time.js";
 import { aligned } from "../evaluate/print-table.js";
 import { type Check, formatCount } from "./check.js";
 import { ESTIMATE_METHOD, type Estimate } from "./estimate.js";
@@ -31,14 +31,11 @@ function problemLines(sections: readonly Section[], status: "warning" | "failure
   return rows.length > 0 ? [status === "failure" ? "Failures" : "Warnings", ...aligned(rows, [])] : [];
 }
 
-const formatDuration = (seconds: number): string =>
-  seconds < 2 * HOUR ? `${formatCount(seconds / 60)} min` : `${formatCount(seconds / HOUR)} h`;
-
 function estimateLines(sections: readonly Section[], requestsPerSecond: number): string[] {
   const rows = sections.flatMap(({ name, estimate, checks }) => {
     if (!estimate) return checks.some(({ subject }) => subject.startsWith("URL")) ? [[name, "unknown"]] : [];
     const { sampledBlocks, backfillBlocks, backfill, liveDay } = estimate;
-    const time = formatDuration(backfill / requestsPerSecond);
+    const time = formatDuration(backfill / requestsPerSecond, 2);
     return [
       [
         name,

@@ -14,6 +14,7 @@ export interface Holding {
   kind: PositionKind;
   classification: Classification;
   doubts: Doubt[];
+  valueUsd: Usd;
   countedUsd: Usd;
   firstRow: number;
   rowCount: number;
@@ -46,11 +47,13 @@ function addRow(portfolio: Portfolio, row: PositionRow, { rulebook, keepRows }: 
     kind,
     classification: classify(kind.prime, kind, rulebook),
     doubts: doubtsAbout(kind, rulebook),
+    valueUsd: 0n,
     countedUsd: 0n,
     firstRow: row.number,
     rowCount: 0,
   };
   portfolio.holdings.set(kind, holding);
+  holding.valueUsd += row.valueUsd;
   holding.countedUsd += countedUsd(row, rulebook);
   holding.rowCount++;
   if (keepRows) portfolio.rows.push(row);

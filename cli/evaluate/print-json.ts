@@ -1,4 +1,5 @@
 import { formatDecimal } from "../../src/rules/decimal.js";
+import { countedUsd, reasonFor } from "../../src/rules/totals.js";
 import { present } from "../../src/support/errors.js";
 import { exactJson } from "../client/wording.js";
 import { defaultVenue, type Evaluation } from "./evaluation.js";
@@ -8,9 +9,15 @@ const POSITIONS_PER_CHUNK = 1000;
 
 function positionJson(
   { kind, venue, valueUsd, skyDirectUsd }: PositionRow,
-  { holdings }: Evaluation,
+  { holdings, assessment }: Evaluation,
 ): string {
-  const { bucket, countsTowardDab, reason } = present(holdings.get(kind), "a row's holding").classification;
+  const { classification } = present(holdings.get(kind), "a row's holding");
+  const { bucket, countsTowardDab } = classification;
+  const reason = reasonFor(
+    classification,
+    valueUsd,
+    countedUsd({ valueUsd, skyDirectUsd }, assessment.rulebook),
+  );
   return JSON.stringify({
     venue: venue ?? defaultVenue(kind),
     token: kind.token,

@@ -1,5 +1,7 @@
 import type { Assessment } from "../../src/rules/assess.js";
 import type { Usd } from "../../src/rules/decimal.js";
+import { reasonFor } from "../../src/rules/totals.js";
+import { descending } from "../../src/support/collections.js";
 import { printable } from "../../src/support/text.js";
 import { CONSTRAINT_LABELS, formatUsd } from "../client/wording.js";
 import type { Evaluation, Holding } from "./evaluation.js";
@@ -51,18 +53,16 @@ function countsAs({ classification: { bucket, countsTowardDab } }: Holding): str
 
 function holdingLines({ holdings }: Evaluation): string[] {
   if (holdings.size === 0) return [];
-  const largestFirst = [...holdings.values()].sort(
-    (a, b) => Number(b.countedUsd > a.countedUsd) - Number(b.countedUsd < a.countedUsd),
-  );
+  const largestFirst = [...holdings.values()].sort((a, b) => descending(a.countedUsd, b.countedUsd));
   const rows = largestFirst.slice(0, MAX_LISTED).map((holding) => {
-    const { kind, countedUsd, classification } = holding;
+    const { kind, valueUsd, countedUsd, classification } = holding;
     return [
       kind.token,
       kind.protocol,
       kind.network,
       formatUsd(countedUsd),
       countsAs(holding),
-      classification.reason,
+      reasonFor(classification, valueUsd, countedUsd),
     ];
   });
   const header = ["Token", "Protocol", "Network", "Counted value", "Counts as", "Why"];

@@ -1,11 +1,10 @@
 import type { Usd } from "../../src/rules/decimal.js";
 import { CONSTRAINTS } from "../../src/rules/figures.js";
 import { printable } from "../../src/support/text.js";
-import { isoTime } from "../../src/support/time.js";
+import { formatDuration, isoTime } from "../../src/support/time.js";
 import { CONSTRAINT_LABELS, formatUsd } from "../client/wording.js";
 import { formatPercent } from "../input/ratios.js";
 import type { PrimeReport, Report, ReportedBreach } from "./build.js";
-import { formatDuration } from "./period.js";
 
 /** Keeps outside text from becoming a link, a tag, emphasis or another table cell. */
 const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&~#$@]|:(?=\/\/)/g, "\\$&");
@@ -15,7 +14,8 @@ function table(header: readonly string[], rows: readonly string[][]): string {
 }
 
 const usd = (value: Usd | null): string => (value === null ? "-" : formatUsd(value));
-const duration = (seconds: number | null): string => (seconds === null ? "unknown" : formatDuration(seconds));
+const duration = (seconds: number | null): string =>
+  seconds === null ? "unknown" : seconds === 0 ? "none" : formatDuration(seconds);
 
 function summaryTable({ primes, rates }: Report): string {
   const ifRated = (cell: string): string[] => (rates.length > 0 ? [cell] : []);

@@ -1,5 +1,5 @@
 import { UserError } from "../../src/support/errors.js";
-import { DAY, isoTime, parseTime } from "../../src/support/time.js";
+import { isoTime, parseTime } from "../../src/support/time.js";
 import type { Freshness } from "../client/schemas.js";
 
 /** Unix seconds: `from` is in it, `to` is not. */
@@ -44,14 +44,4 @@ export function secondsInAny(periods: readonly Period[]): number {
     countedTo = Math.max(countedTo, to);
   }
   return total;
-}
-
-export function formatDuration(seconds: number): string {
-  const parts: [count: number, unit: string][] = [
-    [Math.floor(seconds / DAY), "d"],
-    [Math.floor(seconds / 3600) % 24, "h"],
-    [Math.floor(seconds / 60) % 60, "m"],
-    [seconds % 60, "s"],
-  ];
-  return parts.flatMap(([count, unit]) => (count > 0 ? `${count}${unit}` : [])).join(" ") || "none";
 }

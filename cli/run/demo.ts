@@ -13,13 +13,16 @@ import { loadSettings } from "../settings.js";
 import { lockFolder } from "./folder-lock.js";
 import type { Address } from "./http-server.js";
 import { Service } from "./service.js";
-import { onShutdown } from "./shutdown.js";
+import { onShutdown, withOwnCleanups } from "./shutdown.js";
 
 export interface DemoFlags extends Address {
   dataDir: string;
+  replayAfter?: number;
 }
 
-const TICK_MS = 3_000;
+const TICK_SECONDS = 3;
+/** anvil's memory grows with its blocks whatever is pruned, and doubles at about 3,600 of them. */
+const REPLAY_AFTER_SECONDS = 3_000 * TICK_SECONDS;
 
 /** The demo's chains bear real chain ids, so none of the user's endpoints or databases may reach it. */
 const demoEnvironment = (): NodeJS.ProcessEnv => ({
@@ -36,19 +39,17 @@ async function startNetwork(name: string, chainId: number, timestamp: number): P
   return new DevNetwork(name, chain);
 }
 
-export async function runDemo(flags: DemoFlags): Promise<void> {
-  const environment = demoEnvironment();
-  // Its own folder, made anew each time: real data in the same data folder stays untouched.
-  const demoDir = join(flags.dataDir, "demo");
-  const dataDir = join(demoDir, "data");
-  const service = new Service({ ...flags, dataDir, demo: true });
-  const url = await service.listen(loadSettings(environment));
-  onShutdown((await lockFolder(demoDir)).release);
+/** Plays and indexes the story on new chains, and keeps them ticking for a while. */
+async function playOnce(
+  service: Service,
+  dataDir: string,
+  url: string,
+  tickingSeconds: number,
+): Promise<void> {
   const wipe = (): void => rmSync(dataDir, { recursive: true, force: true });
   wipe();
   onShutdown(wipe);
-  log("DEMO: two local chains play a made-up story. No figure is real.");
-
+  const environment = demoEnvironment();
   const genesis = nowSeconds() - STORY_SECONDS - 1;
   const [ethereum, base] = await Promise.all([
     startNetwork("Ethereum", 1, genesis),
@@ -64,14 +65,28 @@ export async function runDemo(flags: DemoFlags): Promise<void> {
 
   log(`Dashboard: ${url}/  GraphQL: ${url}/graphql`);
   const deployment = validateDeployment(stage.deployment);
-  const indexing = service.index(
-    opened,
-    { document: stage.deployment, deployment },
-    deployment.networks,
-    environment,
-  );
-  const ticking = (async () => {
-    for (; ; await sleep(TICK_MS)) await story.tick(nowSeconds());
-  })();
-  await Promise.all([indexing, ticking]);
+  async function tick(): Promise<void> {
+    for (let seconds = 0; seconds < tickingSeconds; seconds += TICK_SECONDS) {
+      await story.tick(nowSeconds());
+      await sleep(TICK_SECONDS * 1_000);
+    }
+  }
+  await Promise.race([
+    service.index(opened, { document: stage.deployment, deployment }, deployment.networks, environment),
+    tick(),
+  ]);
+}
+
+export async function runDemo(flags: DemoFlags): Promise<void> {
+  // Its own folder: real data in the same data folder stays untouched.
+  const demoDir = join(flags.dataDir, "demo");
+  const dataDir = join(demoDir, "data");
+  const service = new Service({ ...flags, dataDir, demo: true });
+  const url = await service.listen(loadSettings(demoEnvironment()));
+  onShutdown((await lockFolder(demoDir)).release);
+  log("DEMO: two local chains play a made-up story. No figure is real.");
+  for (;;) {
+    await withOwnCleanups(() => playOnce(service, dataDir, url, flags.replayAfter ?? REPLAY_AFTER_SECONDS));
+    log("DEMO: starting over on new chains, to keep memory bounded.");
+  }
 }

@@ -3,22 +3,22 @@ import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Backend, createBackend } from "../../src/api/backend.js";
 import { fetchBlock } from "../../src/chain/blocks.js";
-import { type Build, publishBuild, registerBuild } from "../../src/database/builds.js";
+import { registerBuild } from "../../src/database/builds.js";
 import { DatabaseUnavailable } from "../../src/database/database.js";
 import { migrateStore } from "../../src/database/store.js";
 import type { LoadedDeployment } from "../../src/deployment/load.js";
 import type { Deployment, NetworkConfig } from "../../src/deployment/schema.js";
 import { rpcVariable, type Settings } from "../../src/settings/read.js";
-import { messageOf, UserError } from "../../src/support/errors.js";
+import { UserError } from "../../src/support/errors.js";
 import { log } from "../log.js";
 import { packagePath } from "../paths.js";
 import { loadSettings } from "../settings.js";
+import { followBackfill } from "./backfill.js";
 import { type FolderLock, lockFolder } from "./folder-lock.js";
 import { type Address, serveApi } from "./http-server.js";
 import { type IndexerProcess, spawnIndexer } from "./indexer-process.js";
-import { followBackfill } from "./progress-log.js";
 import { rpcOf, waitForNetworks } from "./rpcs.js";
-import { isShuttingDown, onShutdown } from "./shutdown.js";
+import { onShutdown } from "./shutdown.js";
 import { type From, resolveStartBlocks } from "./start-point.js";
 import { openEmbeddedStorage, openPostgresStorage, type Storage } from "./storage.js";
 
@@ -26,6 +26,12 @@ export interface ServiceOptions extends Address {
   dataDir: string;
   from?: From | undefined;
   demo: boolean;
+}
+
+interface OpenData {
+  lock: FolderLock;
+  storage: Storage;
+  closed: AbortSignal;
 }
 
 const RESTART_PAUSE_MS = 1_000;
@@ -68,24 +74,27 @@ export class Service {
     return server.url;
   }
 
-  async open(databaseUrl: string | undefined): Promise<{ lock: FolderLock; storage: Storage }> {
+  async open(databaseUrl: string | undefined): Promise<OpenData> {
     const lock = await lockFolder(this.dataDir);
     onShutdown(lock.release);
     const storage = await (databaseUrl
       ? openPostgresStorage(databaseUrl)
       : openEmbeddedStorage(this.dataDir));
+    const closing = new AbortController();
     onShutdown(async () => {
+      closing.abort();
+      this.backend = undefined;
       this.indexer?.stop("SIGTERM");
       await this.indexer?.exited;
       await storage.close();
     });
     await migrateStore(storage.database);
-    return { lock, storage };
+    return { lock, storage, closed: closing.signal };
   }
 
-  /** Runs until the process is told to stop. */
+  /** Runs until the data is closed. */
   async index(
-    { lock, storage }: { lock: FolderLock; storage: Storage },
+    { lock, storage, closed }: OpenData,
     { document, deployment }: LoadedDeployment,
     networks: readonly NetworkConfig[],
     environment: NodeJS.ProcessEnv,
@@ -108,9 +117,8 @@ export class Service {
     if (!this.options.demo)
       log(`${isNew ? "Indexing into the new" : "Resuming the"} schema ${build.schema}.`);
     const backend = createBackend(storage.database, build);
-    void this.publishWhenReady(backend, build);
 
-    for (let quickFailures = 0; !isShuttingDown(); await sleep(RESTART_PAUSE_MS)) {
+    for (let quickFailures = 0; !closed.aborted; await sleep(RESTART_PAUSE_MS)) {
       const job = {
         ...build,
         folder: join(this.dataDir, "app"),
@@ -118,12 +126,13 @@ export class Service {
       };
       try {
         await storage.reclaim(build.schema);
+        if (this.backend !== backend) void followBackfill(backend, build, closed);
         this.backend = backend;
         await waitForNetworks(networks, settings, this.unreachable);
         await Promise.all(
           connected.map(({ network, rpc }) => checkStartBlock(network, fetchBlock(rpc, "latest"))),
         );
-        if (isShuttingDown()) return;
+        if (closed.aborted) return;
         this.indexer = await storage.lend(() => spawnIndexer(job, environment));
       } catch (error) {
         if (error instanceof DatabaseUnavailable) continue;
@@ -132,25 +141,12 @@ export class Service {
       lock.share(this.indexer.pid);
       const startedAt = Date.now();
       const exitCode = await this.indexer.exited;
-      if (isShuttingDown()) return;
+      if (closed.aborted) return;
       quickFailures = exitCode && Date.now() - startedAt < QUICK_FAILURE_MS ? quickFailures + 1 : 0;
       if (quickFailures === MAX_QUICK_FAILURES)
         throw new Error("The indexer keeps failing; its errors are above.");
       if (exitCode !== 0)
         log(`The indexer stopped${exitCode ? ` with code ${exitCode}` : ""}. Restarting it.`);
-    }
-  }
-
-  private async publishWhenReady(backend: Backend, build: Build): Promise<void> {
-    while (!this.backend) await sleep(RESTART_PAUSE_MS / 10);
-    for (; ; await sleep(RESTART_PAUSE_MS * 30)) {
-      await followBackfill(backend);
-      try {
-        await publishBuild(backend.database, build);
-        return log("The backfill is done. Following new blocks.");
-      } catch (error) {
-        log(`The SQL views could not be published yet: ${messageOf(error)}`);
-      }
     }
   }
 }

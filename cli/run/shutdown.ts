@@ -1,20 +1,35 @@
 const cleanups: (() => unknown)[] = [];
+let isListening = false;
 let isStopping = false;
 
 /** Registers what must happen before the process ends. The last one registered runs first. */
 export function onShutdown(cleanup: () => unknown): void {
-  if (cleanups.push(cleanup) > 1) return;
+  cleanups.push(cleanup);
+  if (isListening) return;
+  isListening = true;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => void shutDown(0));
 }
 
 export const isShuttingDown = (): boolean => isStopping;
 
+async function cleanUpTo(count: number): Promise<void> {
+  while (cleanups.length > count)
+    await Promise.resolve()
+      .then(cleanups.pop())
+      .catch(() => {});
+}
+
+/** Runs a stretch of work, and then the cleanups that it registered, while the process goes on. */
+export async function withOwnCleanups(work: () => Promise<void>): Promise<void> {
+  const count = cleanups.length;
+  await work();
+  // A shutdown runs them itself, in their order, and then ends the process.
+  await (isStopping ? new Promise(() => {}) : cleanUpTo(count));
+}
+
 export async function shutDown(exitCode: number): Promise<void> {
   if (isStopping) return;
   isStopping = true;
-  for (const cleanup of cleanups.toReversed())
-    await Promise.resolve()
-      .then(cleanup)
-      .catch(() => {});
+  await cleanUpTo(0);
   process.exit(exitCode);
 }

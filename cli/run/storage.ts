@@ -82,7 +82,7 @@ export async function openPostgresStorage(url: string): Promise<Storage> {
 }
 
 /** A query waits this long for the embedded database to pass between the supervisor and the indexer. */
-const HANDOVER_WAIT_MS = 20_000;
+const HANDOVER_WAIT_MS = 8_000;
 
 export const embeddedDirectoryOf = (dataDir: string): string => join(dataDir, "database");
 

@@ -41,3 +41,9 @@ export function totalsOf(prime: Prime, positions: Iterable<Position>, rulebook: 
   }
   return totals;
 }
+
+/** The reason for a position's bucket, with a word on any part of its value that the rulebook leaves out. */
+export function reasonFor({ reason }: Classification, valueUsd: Usd, counted: Usd): string {
+  if (counted === valueUsd) return reason;
+  return `${reason} ${counted === 0n ? "It is" : "Part of it is"} a Sky Direct Exposure, which does not count.`;
+}

@@ -26,3 +26,23 @@ export function parseTime(input: string | number): number | undefined {
   const timestamp = milliseconds / 1000 - offset;
   return timestamp >= 0 && Math.abs(offset) < DAY ? timestamp : undefined;
 }
+
+/** Such as "3d 16h 5s", cut to the `units` largest units from its first. */
+export function formatDuration(seconds: number, units = 4): string {
+  const parts = [
+    [Math.floor(seconds / DAY), "d"],
+    [Math.floor((seconds % DAY) / HOUR), "h"],
+    [Math.floor((seconds % HOUR) / 60), "m"],
+    [Math.floor(seconds % 60), "s"],
+  ] as const;
+  const first = Math.max(
+    0,
+    parts.findIndex(([count]) => count > 0),
+  );
+  return (
+    parts
+      .slice(first, first + units)
+      .flatMap(([count, unit]) => (count > 0 ? `${count}${unit}` : []))
+      .join(" ") || "0s"
+  );
+}

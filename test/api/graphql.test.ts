@@ -48,6 +48,16 @@ it("answers for a bound, an exempt and an unlimited Prime", async () => {
   });
 });
 
+it("says when a position's value does not count", async () => {
+  const { assessment } = await query(
+    '{ assessment(prime: "Spark", rulebook: ATLAS) { positions { countedUsd reason } } }',
+  );
+  expect(assessment.positions[0]).toEqual({
+    countedUsd: "0",
+    reason: "USDC in PSM3 on Base is resting ASC. It is a Sky Direct Exposure, which does not count.",
+  });
+});
+
 it("alerts on an unknown constraint, and has no series or incentive for an exempt Prime", async () => {
   const data = await query(
     `query ($odd: String) { alerts(prime: $odd) { items { timestamp previous status slack complete } }

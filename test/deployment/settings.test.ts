@@ -46,7 +46,7 @@ it("censors a key wherever in a URL it sits", () => {
 });
 
 it("documents every setting with its default and description", () => {
-  const page = readFileSync(packagePath("docs/settings.md"), "utf8");
+  const page = readFileSync(packagePath("docs/settings.md"), "utf8").replace(/ +/g, " ");
   for (const { variable, default: value, description } of DECLARATIONS) {
     expect(page).toContain(`| \`${variable}\` | ${value ? `\`${value}\`` : "none"} | ${description} |`);
   }

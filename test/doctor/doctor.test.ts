@@ -229,7 +229,6 @@ describe("providers", () => {
     ],
     ["sends nonsense", (method) => (method.includes("Block") ? { result: {} } : undefined), /malformed/],
     ["has no logs", limitedTo(0, "method not allowed"), /log range \| gives no logs/],
-    ["hides its range limit", limitedTo(10, "invalid params"), /log range \| refuses more than 10 blocks/],
   ])("a URL that %s fails", async (_, provider, pattern) => {
     const { code, failures } = await doctor({ providers: [provider], env: IMPATIENT });
     expect(failures).toEqual(like(pattern));

@@ -4,7 +4,7 @@ import type { Classification } from "../../rules/classify.js";
 import { formatDecimal, type Usd } from "../../rules/decimal.js";
 import { annualIncentiveOf } from "../../rules/figures.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
-import { countedUsd } from "../../rules/totals.js";
+import { countedUsd, reasonFor } from "../../rules/totals.js";
 import type { PrimeAssessment } from "../queries/assessments.js";
 import type { HeldPosition } from "../queries/positions.js";
 import { BucketEnum, builder, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
@@ -139,14 +139,11 @@ const DebtType = builder.objectRef<{ debtUsd: Usd; positionsUsd: Usd }>("DebtChe
 });
 
 function show({ venue, ...position }: HeldPosition, rulebook: Rulebook): ShownPosition {
+  const classification = position.slot.classification[rulebook];
+  const counted = countedUsd(position, rulebook);
+  const reason = reasonFor(classification, position.valueUsd, counted);
   const declared = venue?.config.kind === "declared";
-  return {
-    ...position,
-    ...position.slot,
-    ...position.slot.classification[rulebook],
-    countedUsd: countedUsd(position, rulebook),
-    declared,
-  };
+  return { ...position, ...position.slot, ...classification, reason, countedUsd: counted, declared };
 }
 
 const concerns = ({ venue, token }: Gap, { slot }: HeldPosition): boolean =>

@@ -1,5 +1,5 @@
 import { indexedNetworks } from "../../deployment/plan.js";
-import { nowSeconds } from "../../support/time.js";
+import { formatDuration, nowSeconds } from "../../support/time.js";
 import type { ApiOptions, Backend } from "../backend.js";
 import type { Progress } from "./progress.js";
 
@@ -38,8 +38,10 @@ function problemOf(
   if (progress.range && lagging.length === 0) return null;
   if (unreachable.size > 0) return `No RPC endpoint answers for ${[...unreachable].join(", ")}.`;
   if (!progress.range) return "Nothing is indexed yet: the opening balances are being read.";
-  const lags = lagging.map(({ network, lagSeconds }) => `${network} by ${lagSeconds} s`).join(", ");
-  const behind = `Behind by more than ${settings.maxLagSeconds} s: ${lags}.`;
+  const lags = lagging
+    .map(({ network, lagSeconds }) => `${network} by ${formatDuration(lagSeconds ?? 0, 2)}`)
+    .join(", ");
+  const behind = `Behind by more than ${formatDuration(settings.maxLagSeconds)}: ${lags}.`;
   if (progress.backfilling) return `A backfill is in progress. ${behind}`;
   // Events are merged in order of time, so the merge waits on the chain that gave the last one.
   const [awaited] = [...progress.checkpoints].reduce((a, b) => (a[1] > b[1] ? a : b));
