@@ -1,0 +1,29 @@
+import { bigint, integer, onchainTable, text } from "ponder";
+import type { Handler, HandlerCall, ReferenceApp } from "./app.js";
+
+const tally = onchainTable("tally", {
+  id: text().primaryKey(),
+  logs: integer().notNull(),
+  timestamp: bigint().notNull(),
+});
+
+const idle = (): Handler => async () => {};
+
+export const floor: ReferenceApp = { tables: { tally }, onLog: idle, onBlock: idle };
+
+function upserting(keyOf: (event: HandlerCall["event"]) => string): ReferenceApp {
+  const onLog: Handler = ({ event, context }) => {
+    const { timestamp } = event.block;
+    return context.db
+      .insert(tally)
+      .values({ id: keyOf(event), logs: 1, timestamp })
+      .onConflictDoUpdate((row) => ({ logs: row.logs + 1, timestamp }));
+  };
+  return { ...floor, onLog: () => onLog };
+}
+
+/** Each log updates its contract's row, which never leaves Ponder's memory: the cheapest upsert there is. */
+export const upsert = upserting(({ log }) => log.address);
+
+/** Each log makes a new row, as any app that keeps a history does. */
+export const append = upserting(({ id }) => id);

@@ -1,0 +1,98 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { SETTINGS } from "../../src/settings/declarations.js";
+import { compare, milliseconds, type Row } from "../report.js";
+import { startIndexing } from "../run/backfill.js";
+import { checkTotals, type ServedTotals, TOTALS_FIELDS } from "../run/checks.js";
+import type { Context } from "../run/context.js";
+import { createDatabase } from "../run/database.js";
+import { ask } from "../run/graphql.js";
+import { startSource } from "../run/source.js";
+import { percentile } from "../run/timing.js";
+import { blockAt, START_TIME } from "../source/chains.js";
+import { CHAIN_SECOND_MS } from "../source/protocol.js";
+import type { World } from "../source/world.js";
+
+const BLOCKS = 24;
+/** A third of Ethereum's, so that enough blocks pass. It is still the slowest chain. */
+const SLOW_BLOCK_SECONDS = 4;
+/** So many that nearly every block of the slowest chain changes a figure. */
+const LOGS_A_SECOND = 3;
+const HEAD_TIME = START_TIME + 80 * SLOW_BLOCK_SECONDS;
+/** While the indexer works through the blocks that were not final. */
+const WARM_UP_BLOCKS = 2;
+const WATCH_EVERY_MS = 20;
+const GRACE_SECONDS = 60;
+
+interface Sighting {
+  at: number;
+  /** Of the slowest chain. */
+  block: number;
+  indexedTo: number;
+  assessedAt: number;
+}
+
+async function look(world: World, url: string): Promise<Sighting> {
+  const { freshness, assessments } = await ask<{
+    freshness: { indexedTo: number; networks: { blockNumber: number | null }[] };
+    assessments: ServedTotals[];
+  }>(url, `{ freshness { indexedTo networks { blockNumber } } assessments { ${TOTALS_FIELDS} } }`);
+  const at = Date.now();
+  for (const assessment of assessments) checkTotals(world, assessment);
+  const assessedAt = assessments[0]?.timestamp ?? 0;
+  return { at, block: freshness.networks[0]?.blockNumber ?? 0, indexedTo: freshness.indexedTo, assessedAt };
+}
+
+/** From a block's appearance at the source to the first reply that shows it. Every reply's figures are checked. */
+export async function measureLive(context: Context): Promise<Row[]> {
+  const times = Array.from(
+    { length: context.scaled(BLOCKS, 4) },
+    (_, index) => HEAD_TIME + (WARM_UP_BLOCKS + 1 + index) * SLOW_BLOCK_SECONDS,
+  );
+  const last = Math.max(...times);
+  const seconds = last + GRACE_SECONDS - START_TIME;
+  const spec = {
+    seed: context.seed,
+    seconds,
+    logs: seconds * LOGS_A_SECOND,
+    slowBlockSeconds: SLOW_BLOCK_SECONDS,
+  };
+  const source = await startSource(context, { world: spec, headTime: HEAD_TIME });
+  const { world } = source;
+  const { url = "" } = await startIndexing(context, {
+    app: "ours",
+    source,
+    database: await createDatabase(context),
+    label: "live",
+  });
+
+  const startedAt = await source.startClock();
+  const appearsAt = (time: number): number => startedAt + (time - HEAD_TIME) * CHAIN_SECOND_MS;
+  const sightings: Sighting[] = [];
+  while ((sightings.at(-1)?.assessedAt ?? 0) < last) {
+    if (Date.now() > appearsAt(last + GRACE_SECONDS))
+      throw new Error("The API stopped following the chains.");
+    sightings.push(await look(world, url));
+    await sleep(WATCH_EVERY_MS);
+  }
+
+  const p95 = (shows: (sighting: Sighting, time: number) => boolean): number =>
+    percentile(
+      times.map((time) => (sightings.find((seen) => shows(seen, time))?.at ?? Number.NaN) - appearsAt(time)),
+      95,
+    );
+  const toFreshness = p95(
+    ({ block, indexedTo }, time) => block >= blockAt(world.chains[0], time) && indexedTo >= time - 1,
+  );
+  const toFigures = p95(({ assessedAt }, time) => assessedAt >= time);
+  const interval: [string, number] = ["polling interval", Number(SETTINGS.pollingIntervalMs.default)];
+  return [
+    compare("Slowest chain's block to `freshness`: p95", milliseconds, toFreshness, interval, 2),
+    compare(
+      `To its own change in \`assessments\`, with ${SLOW_BLOCK_SECONDS} s blocks: p95`,
+      milliseconds,
+      toFigures,
+      interval,
+      2,
+    ),
+  ];
+}

@@ -1,0 +1,27 @@
+import { randomBytes } from "node:crypto";
+import type { Database } from "../../src/database/database.js";
+import { openPostgres } from "../../src/database/postgres.js";
+import type { Context } from "./context.js";
+
+export interface ScratchDatabase extends Database {
+  url: string;
+}
+
+/** A new database on the server, dropped with the scope. */
+export async function createDatabase({ scope, serverUrl }: Context): Promise<ScratchDatabase> {
+  const server = openPostgres(serverUrl);
+  scope.defer(server.close);
+  const name = `sky_asc_bench_${randomBytes(8).toString("hex")}`;
+  await server.query(`create database ${name}`);
+  scope.defer(() => server.query(`drop database ${name} with (force)`));
+  const url = new URL(serverUrl);
+  url.pathname = name;
+  const { query, close } = openPostgres(url.href);
+  scope.defer(close);
+  return { url: url.href, query };
+}
+
+export async function countOf(database: Database, sql: string): Promise<number> {
+  const [row] = await database.query<{ count: string }>(`select (${sql}) as count`);
+  return Number(row?.count);
+}

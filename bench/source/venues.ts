@@ -1,0 +1,67 @@
+import type { Bucket } from "../../src/rules/classify.js";
+import type { Chain } from "./chains.js";
+import { CONTRACTS, type Contract, type Kind, type Placement } from "./contracts.js";
+import { addressOf, type TokenSymbol } from "./tokens.js";
+
+export const PRIMES = ["Spark", "Grove", "Obex"] as const;
+
+interface Template {
+  kind: Kind;
+  protocol: string;
+  /** Each token with its bucket under `spec`, stated here so that the check does not rest on the rules' code. */
+  legs: Partial<Record<TokenSymbol, Bucket>>;
+  millions: bigint;
+}
+
+const TEMPLATES = {
+  litePsm: { kind: "litePsm", protocol: "LitePSM", legs: { USDC: "RESTING", DAI: "NONE" }, millions: 400n },
+  psm3: {
+    kind: "psm3",
+    protocol: "PSM3",
+    legs: { USDC: "RESTING", USDS: "NONE", sUSDS: "NONE" },
+    millions: 250n,
+  },
+  idleUsdc: { kind: "erc20", protocol: "ALM Proxy", legs: { USDC: "LATENT" }, millions: 5n },
+  idleUsdt: { kind: "erc20", protocol: "ALM Proxy", legs: { USDT: "LATENT" }, millions: 5n },
+  buffer: { kind: "erc20", protocol: "Allocator Buffer", legs: { USDS: "NONE" }, millions: 20n },
+  usdsPool: { kind: "curve", protocol: "Curve", legs: { USDC: "RESTING", USDS: "LATENT" }, millions: 5n },
+  usdtPool: { kind: "curve", protocol: "Curve", legs: { USDC: "LATENT", USDT: "LATENT" }, millions: 5n },
+  aave: { kind: "aToken", protocol: "Aave", legs: { USDC: "LATENT" }, millions: 5n },
+  morpho: { kind: "erc4626", protocol: "Morpho", legs: { USDC: "LATENT" }, millions: 5n },
+} satisfies Record<string, Template>;
+
+type TemplateName = keyof typeof TEMPLATES;
+
+const EVERYWHERE: readonly TemplateName[] = ["idleUsdc", "buffer", "usdsPool", "aave", "morpho"];
+const ON_A_ROLLUP: readonly TemplateName[] = ["psm3", "idleUsdt", "usdtPool", ...EVERYWHERE];
+
+export interface Venue extends Placement, Template {
+  id: string;
+  owner: string;
+  chain: Chain;
+  contract: Contract;
+}
+
+function place(chain: Chain, owner: string, name: TemplateName): Venue {
+  const template: Template = TEMPLATES[name];
+  const id = `${owner}-${chain.name}-${name}`;
+  const symbols = Object.keys(template.legs) as TokenSymbol[];
+  const placement: Placement = {
+    address: template.kind === "erc20" ? addressOf(chain.name, ...symbols) : addressOf(id),
+    holder: addressOf(chain.name, owner, name === "buffer" || name === "litePsm" ? name : "proxy"),
+    tokens: symbols.map((symbol) => ({ symbol, address: addressOf(chain.name, symbol) })),
+    dollars: template.millions * 1_000_000n,
+  };
+  return { ...template, ...placement, id, owner, chain, contract: CONTRACTS[template.kind](placement) };
+}
+
+/** Sixteen on the slowest chain, and eight on each of the others. No Prime is exempt, since that would save work. */
+export function venuesOn([mainnet, ...rollups]: readonly [Chain, ...Chain[]]): Venue[] {
+  return [
+    place(mainnet, "Grove", "litePsm"),
+    ...PRIMES.flatMap((owner) => EVERYWHERE.map((name) => place(mainnet, owner, name))),
+    ...rollups.flatMap((chain, index) =>
+      ON_A_ROLLUP.map((name) => place(chain, PRIMES[index] ?? PRIMES[0], name)),
+    ),
+  ];
+}
