@@ -20,6 +20,21 @@ interface OpenBlock {
   logs: Map<string, Promise<Hex[][]>>;
 }
 
+type Rehearsal = (batch: CallBatch, blockNumber: number) => void;
+
+/** Runs a task only to have its calls sent. The block's time is a guess, and the outcome is dropped. */
+const rehearsalOf =
+  (read: (reader: Reader) => Promise<unknown>, timestamp: number): Rehearsal =>
+  (batch, blockNumber) => {
+    const logTopics = (): Promise<never> => Promise.reject(new Error("A rehearsal fetches no logs."));
+    read(createReader({ blockNumber, timestamp, call: (call) => batch.request(call), logTopics })).catch(
+      () => {},
+    );
+  };
+
+const hasNewCall = (calls: readonly Call[], habits: readonly Call[]): boolean =>
+  calls.some(({ to, data }) => !habits.some((habit) => habit.data === data && habit.to === to));
+
 /**
  * Runs read tasks against one chain, a block at a time. It remembers the calls that each task last
  * made and sends them all at the first miss, so that calls which depend on one another still share a
@@ -29,6 +44,8 @@ export class BlockReads {
   /** Whether the last block needed the RPC. While the cache answers, reading ahead would be waste. */
   isCold = false;
   private readonly habits = new Map<string, Call[]>();
+  /** For tasks whose calls depend on an answer, as a vault's conversion does on its balance. */
+  private readonly rehearsals = new Map<string, Rehearsal>();
   private readonly ahead = new Map<number, CallBatch>();
   private current: OpenBlock | undefined;
 
@@ -41,7 +58,10 @@ export class BlockReads {
   /** Only for a block that no reorg can replace, since its hash is not known yet. */
   readAhead(blockNumber: number, tasks: Iterable<string>): void {
     const batch = entryOf(this.ahead, blockNumber, () => new CallBatch(this.rpc, blockNumber));
-    for (const task of tasks) for (const call of this.habits.get(task) ?? []) batch.request(call);
+    for (const task of tasks) {
+      for (const call of this.habits.get(task) ?? []) batch.request(call);
+      this.rehearsals.get(task)?.(batch, blockNumber);
+    }
   }
 
   private open(block: BlockRef): OpenBlock {
@@ -53,10 +73,12 @@ export class BlockReads {
     return this.current;
   }
 
+  /** `isPure` says that `read` only asks its reader, so that it may also be run ahead of need. */
   async run<Result>(
     block: BlockRef,
     task: string,
     read: (reader: Reader) => Promise<Result>,
+    { isPure = false } = {},
   ): Promise<Result> {
     const { batch, known: loading, logs } = this.open(block);
     const known = await loading;
@@ -89,6 +111,8 @@ export class BlockReads {
     });
 
     const result = await read(reader);
+    if (isPure && hasMissed && hasNewCall(calls, this.habits.get(task) ?? calls))
+      this.rehearsals.set(task, rehearsalOf(read, block.timestamp));
     this.habits.set(task, calls);
     if (hasMissed) this.store.put(block, known);
     return result;

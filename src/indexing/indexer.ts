@@ -65,7 +65,9 @@ export class Indexer {
     venue: ChainVenue,
     books: Books,
   ): Promise<VenueState> {
-    return reads.run(block, venue.id, (reader) => readVenue(venue, reader, books.venues.get(venue.id)));
+    return reads.run(block, venue.id, (reader) => readVenue(venue, reader, books.venues.get(venue.id)), {
+      isPure: true,
+    });
   }
 
   private readPrices({ reads, network }: NetworkLink, block: BlockRef): Promise<PriceReadings> {
