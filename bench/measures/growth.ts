@@ -19,9 +19,11 @@ const REINDEXING = { label: "reindex", edits: { warningRatio: "0.11" } };
 /** Ten times the logs from cold, and then a re-index from the cache that the larger run has filled. */
 export async function measureGrowth(context: Context): Promise<Row[]> {
   const tenth = context.scaled(LOGS / 10, 100);
-  const small = await within(context, async (inner) =>
-    backfill(inner, { ...(await stageOf(inner, tenth)), app: "ours", label: "small" }),
-  );
+  const runSmall = (app: Job["app"]): Promise<Backfill> =>
+    within(context, async (inner) =>
+      backfill(inner, { ...(await stageOf(inner, tenth)), app, label: "small" }),
+    );
+  const [floor, small] = [await runSmall("floor"), await runSmall("ours")];
   const stage = await stageOf(context, 10 * tenth);
   const large = await backfill(context, { ...stage, app: "ours", label: "large" });
   // Else autovacuum would do this in the middle of one of the runs.
@@ -32,6 +34,15 @@ export async function measureGrowth(context: Context): Promise<Row[]> {
   const [many, few] = [`${count(10 * tenth)} logs`, `${count(tenth)} logs`];
   const supervisorOf = ({ supervisor }: Backfill): number => supervisor?.peakMegabytes ?? Number.NaN;
   return [
+    // Ponder's first ranges of logs are narrow, which pads the floor's requests in a shorter history.
+    compare(
+      `Cold backfill, ${few} at ${count(context.budget)} requests/s`,
+      seconds,
+      small.seconds,
+      ["floor", floor.seconds],
+      1.5,
+    ),
+    compare("Its RPC requests", count, small.requests, ["floor", floor.requests], 1.2),
     compare(`Re-index from cache, ${many}`, seconds, ours.seconds, ["one upsert a log", upsert.seconds], 3),
     compare("The same, against a new row a log", seconds, ours.seconds, ["new rows", append.seconds]),
     compare("Its RPC requests", count, ours.requests, ["one upsert a log", upsert.requests]),

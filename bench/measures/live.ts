@@ -3,7 +3,7 @@ import { SETTINGS } from "../../src/settings/declarations.js";
 import { compare, milliseconds, type Row } from "../report.js";
 import { startIndexing } from "../run/backfill.js";
 import { checkTotals, type ServedTotals, TOTALS_FIELDS } from "../run/checks.js";
-import type { Context } from "../run/context.js";
+import { type Context, note } from "../run/context.js";
 import { createDatabase } from "../run/database.js";
 import { ask } from "../run/graphql.js";
 import { startSource } from "../run/source.js";
@@ -18,8 +18,6 @@ const SLOW_BLOCK_SECONDS = 4;
 /** So many that nearly every block of the slowest chain changes a figure. */
 const LOGS_A_SECOND = 3;
 const HEAD_TIME = START_TIME + 80 * SLOW_BLOCK_SECONDS;
-/** While the indexer works through the blocks that were not final. */
-const WARM_UP_BLOCKS = 2;
 const WATCH_EVERY_MS = 20;
 const GRACE_SECONDS = 60;
 
@@ -46,7 +44,7 @@ async function look(world: World, url: string): Promise<Sighting> {
 export async function measureLive(context: Context): Promise<Row[]> {
   const times = Array.from(
     { length: context.scaled(BLOCKS, 4) },
-    (_, index) => HEAD_TIME + (WARM_UP_BLOCKS + 1 + index) * SLOW_BLOCK_SECONDS,
+    (_, index) => HEAD_TIME + (1 + index) * SLOW_BLOCK_SECONDS,
   );
   const last = Math.max(...times);
   const seconds = last + GRACE_SECONDS - START_TIME;
@@ -65,6 +63,14 @@ export async function measureLive(context: Context): Promise<Row[]> {
     label: "live",
   });
 
+  // The backfill ends at the final blocks. Catching up on the rest is not latency.
+  for (
+    const deadline = Date.now() + GRACE_SECONDS * 1000;
+    (await look(world, url)).indexedTo < HEAD_TIME - 1;
+    await sleep(WATCH_EVERY_MS)
+  ) {
+    if (Date.now() > deadline) throw new Error("The API did not reach the newest blocks.");
+  }
   const startedAt = await source.startClock();
   const appearsAt = (time: number): number => startedAt + (time - HEAD_TIME) * CHAIN_SECOND_MS;
   const sightings: Sighting[] = [];
@@ -75,11 +81,13 @@ export async function measureLive(context: Context): Promise<Row[]> {
     await sleep(WATCH_EVERY_MS);
   }
 
-  const p95 = (shows: (sighting: Sighting, time: number) => boolean): number =>
-    percentile(
-      times.map((time) => (sightings.find((seen) => shows(seen, time))?.at ?? Number.NaN) - appearsAt(time)),
-      95,
+  function p95(shows: (sighting: Sighting, time: number) => boolean): number {
+    const delays = times.map(
+      (time) => (sightings.find((seen) => shows(seen, time))?.at ?? Number.NaN) - appearsAt(time),
     );
+    note(`live, in ms: ${delays.join(" ")}`);
+    return percentile(delays, 95);
+  }
   const toFreshness = p95(
     ({ block, indexedTo }, time) => block >= blockAt(world.chains[0], time) && indexedTo >= time - 1,
   );

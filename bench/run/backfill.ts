@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Database, isMissingTable, quoteName } from "../../src/database/database.js";
 import type { AppName } from "../apps/app.js";
-import { deploymentOf } from "../source/deployment.js";
+import { DEPLOYMENT } from "../source/deployment.js";
 import { checkOurs, checkReference } from "./checks.js";
 import { type Context, note, within } from "./context.js";
 import type { ScratchDatabase } from "./database.js";
@@ -53,7 +53,7 @@ async function launch(
   const { app, source, database, label, edits } = job;
   const folder = context.scope.folder();
   const file = join(folder, "deployment.json");
-  writeFileSync(file, JSON.stringify({ ...deploymentOf(source.world), ...edits }));
+  writeFileSync(file, JSON.stringify({ ...DEPLOYMENT, ...edits }));
   const env = {
     ...source.env,
     DATABASE_URL: database.url,

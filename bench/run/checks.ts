@@ -5,7 +5,7 @@ import type { AppName } from "../apps/app.js";
 import { START_TIME } from "../source/chains.js";
 import { type ExpectedTotals, expectedAmounts, expectedTotals } from "../source/expected.js";
 import { DECIMALS } from "../source/tokens.js";
-import { PRIMES } from "../source/venues.js";
+import { PRIMES, VENUES } from "../source/venues.js";
 import type { World } from "../source/world.js";
 import { countOf } from "./database.js";
 import { ask } from "./graphql.js";
@@ -56,7 +56,7 @@ export async function checkOurs(world: World, url: string): Promise<void> {
     for (const assessment of assessments) {
       checkTotals(world, assessment);
       const served = new Map(assessment.positions.map(({ id, amount }) => [id, amount]));
-      for (const venue of world.venues.filter(({ owner }) => owner === assessment.prime)) {
+      for (const venue of VENUES.filter(({ owner }) => owner === assessment.prime)) {
         const amounts = venue.tokens.map(({ symbol }) =>
           parseDecimal(served.get(`${venue.id}/${symbol}`) ?? "0", DECIMALS[symbol]),
         );
@@ -74,7 +74,7 @@ async function checkBaseline(world: World, database: Database): Promise<void> {
   const rows = await database.query<{ id: string; amount: string; timestamp: string }>(
     "select * from baseline.position",
   );
-  for (const venue of world.venues) {
+  for (const venue of VENUES) {
     const own = venue.tokens.map(({ symbol }) => rows.find(({ id }) => id === `${venue.id}/${symbol}`));
     // A heartbeat after the last log may have added interest.
     const time = Math.max(world.end - 1, Number(own[0]?.timestamp));

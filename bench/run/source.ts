@@ -1,5 +1,5 @@
 import { DAY, HOUR } from "../../src/support/time.js";
-import { START_TIME } from "../source/chains.js";
+import { CHAINS, START_TIME } from "../source/chains.js";
 import type { RequestCounts, SourceCommand, SourceJob } from "../source/protocol.js";
 import { World } from "../source/world.js";
 import type { Context } from "./context.js";
@@ -27,7 +27,7 @@ export async function startSource(context: Context, job: SourceJob): Promise<Sou
   };
   const world = new World(job.world);
   const port = await ask<number>();
-  const urls = world.chains.map(({ chainId }) => [
+  const urls = CHAINS.map(({ chainId }) => [
     `PONDER_RPC_URL_${chainId}`,
     `http://127.0.0.1:${port}/${chainId}`,
   ]);
@@ -42,11 +42,10 @@ export async function startSource(context: Context, job: SourceJob): Promise<Sou
 const LOGS_A_DAY = 10_000;
 /** More than Ethereum's 65 blocks, so that every log is final and falls in the backfill. */
 const QUIET_TAIL_SECONDS = HOUR / 4;
-const SLOW_BLOCK_SECONDS = 12;
 
 /** Chains that have stopped. More logs make a longer history, with as many more blocks and heartbeats. */
 export function startHistory(context: Context, logs: number): Promise<Source> {
   const seconds = Math.ceil((logs * DAY) / LOGS_A_DAY);
-  const world = { seed: context.seed, logs, seconds, slowBlockSeconds: SLOW_BLOCK_SECONDS };
+  const world = { seed: context.seed, logs, seconds };
   return startSource(context, { world, headTime: START_TIME + seconds + QUIET_TAIL_SECONDS });
 }

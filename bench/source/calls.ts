@@ -4,6 +4,7 @@ import { erc20 } from "../../abis/tokens.js";
 import { MULTICALL3 } from "../../src/chain/multicall.js";
 import { type Chain, eraOf, timeOf, word, words } from "./chains.js";
 import { addressOf, DECIMALS, FED_SYMBOLS, FEED_DECIMALS, priceOf, SYMBOLS } from "./tokens.js";
+import { VENUES } from "./venues.js";
 import type { World } from "./world.js";
 
 /** Undefined for a revert. */
@@ -38,7 +39,7 @@ export function createCallHandler(world: World, chain: Chain): CallHandler {
   const keyOf = (to: Address, abi: AbiFunction, argument?: Address | bigint): string =>
     to + toFunctionSelector(abi) + (argument === undefined ? "" : word(argument));
 
-  for (const venue of world.venues.filter((candidate) => candidate.chain === chain)) {
+  for (const venue of VENUES.filter((candidate) => candidate.chain === chain)) {
     for (const { to, abi, argument, answer } of venue.contract.views) {
       views.set(keyOf(to, abi, argument), (block, given) =>
         words(answer(world.momentOf(venue, block), given)),

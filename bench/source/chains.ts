@@ -12,13 +12,16 @@ export interface Chain {
   heartbeatBlocks: number;
 }
 
-/** The slowest chain comes first. It has a heartbeat every 15 minutes, and the others one every hour. */
-export const chainsOf = (slowBlockSeconds: number): [Chain, ...Chain[]] => [
-  { name: "Ethereum", chainId: 1, blockSeconds: slowBlockSeconds, heartbeatBlocks: 900 / slowBlockSeconds },
+/** The slowest chain. It has a heartbeat every 15 minutes, and the others one every hour. */
+export const MAINNET: Chain = { name: "Ethereum", chainId: 1, blockSeconds: 12, heartbeatBlocks: 75 };
+
+export const ROLLUPS: readonly Chain[] = [
   { name: "Base", chainId: 8453, blockSeconds: 2, heartbeatBlocks: 1_800 },
   { name: "Optimism", chainId: 10, blockSeconds: 2, heartbeatBlocks: 1_800 },
   { name: "Unichain", chainId: 130, blockSeconds: 1, heartbeatBlocks: 3_600 },
 ];
+
+export const CHAINS: readonly Chain[] = [MAINNET, ...ROLLUPS];
 
 export const blockAt = (chain: Chain, time: number): number =>
   START_BLOCK + Math.floor((time - START_TIME) / chain.blockSeconds);

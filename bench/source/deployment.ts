@@ -1,46 +1,43 @@
 import { DAY } from "../../src/support/time.js";
-import { type Chain, START_BLOCK } from "./chains.js";
+import { CHAINS, type Chain, MAINNET, START_BLOCK } from "./chains.js";
 import { addressOf, DECIMALS, FED_SYMBOLS, SYMBOLS, type TokenSymbol } from "./tokens.js";
-import { PRIMES } from "./venues.js";
-import type { World } from "./world.js";
+import { PRIMES, VENUES } from "./venues.js";
 
-/** The deployment file that describes a world. */
-export function deploymentOf({ chains, venues }: World): object {
-  function priceSourceOf(chain: Chain, symbol: TokenSymbol): object {
-    if (!FED_SYMBOLS.includes(symbol)) return { kind: "fixed", usd: "1" };
-    return chain === chains[0]
-      ? { kind: "chainlink", feed: addressOf("feed", symbol), maxAgeSeconds: DAY }
-      : { kind: "sameAs", network: chains[0].name, symbol };
-  }
-
-  return {
-    networks: chains.map(({ name, chainId, heartbeatBlocks }) => ({
-      name,
-      chainId,
-      heartbeatBlocks,
-      startBlock: START_BLOCK,
-    })),
-    primes: PRIMES.map((name) => ({
-      name,
-      outputStablecoins: ["USDS", "DAI"],
-      psmProtocols: ["LitePSM", "PSM3"],
-      almProxy: "ALM Proxy",
-      allocationBufferProtocol: "Allocator Buffer",
-      maxPctLatentAsc: "0.25",
-    })),
-    tokens: chains.flatMap((chain) =>
-      SYMBOLS.map((symbol) => ({
-        network: chain.name,
-        symbol,
-        address: addressOf(chain.name, symbol),
-        decimals: DECIMALS[symbol],
-        price: priceSourceOf(chain, symbol),
-      })),
-    ),
-    venues: venues.map(({ id, kind, owner, chain, protocol, address, holder, tokens }) => ({
-      ...{ id, kind, owner, protocol, address, holder },
-      network: chain.name,
-      tokens: tokens.map(({ symbol }) => symbol),
-    })),
-  };
+function priceSourceOf(chain: Chain, symbol: TokenSymbol): object {
+  if (!FED_SYMBOLS.includes(symbol)) return { kind: "fixed", usd: "1" };
+  return chain === MAINNET
+    ? { kind: "chainlink", feed: addressOf("feed", symbol), maxAgeSeconds: DAY }
+    : { kind: "sameAs", network: MAINNET.name, symbol };
 }
+
+/** The deployment file that describes the source. */
+export const DEPLOYMENT: object = {
+  networks: CHAINS.map(({ name, chainId, heartbeatBlocks }) => ({
+    name,
+    chainId,
+    heartbeatBlocks,
+    startBlock: START_BLOCK,
+  })),
+  primes: PRIMES.map((name) => ({
+    name,
+    outputStablecoins: ["USDS", "DAI"],
+    psmProtocols: ["LitePSM", "PSM3"],
+    almProxy: "ALM Proxy",
+    allocationBufferProtocol: "Allocator Buffer",
+    maxPctLatentAsc: "0.25",
+  })),
+  tokens: CHAINS.flatMap((chain) =>
+    SYMBOLS.map((symbol) => ({
+      network: chain.name,
+      symbol,
+      address: addressOf(chain.name, symbol),
+      decimals: DECIMALS[symbol],
+      price: priceSourceOf(chain, symbol),
+    })),
+  ),
+  venues: VENUES.map(({ id, kind, owner, chain, protocol, address, holder, tokens }) => ({
+    ...{ id, kind, owner, protocol, address, holder },
+    network: chain.name,
+    tokens: tokens.map(({ symbol }) => symbol),
+  })),
+};

@@ -1,6 +1,6 @@
-import { blockAt, eraOf } from "./chains.js";
+import { blockAt, eraOf, MAINNET } from "./chains.js";
 import { FEED_DECIMALS, priceOf, unitOf } from "./tokens.js";
-import type { Venue } from "./venues.js";
+import { VENUES, type Venue } from "./venues.js";
 import type { World } from "./world.js";
 
 // What a correct indexer must show, worked out with none of the product's readers, prices or rules.
@@ -16,10 +16,9 @@ export const expectedAmounts = (world: World, venue: Venue, time: number): bigin
 
 /** Under `spec`, in dollars with 18 decimals. */
 export function expectedTotals(world: World, prime: string, time: number): ExpectedTotals {
-  const [feedChain] = world.chains;
-  const era = eraOf(feedChain, blockAt(feedChain, time));
+  const era = eraOf(MAINNET, blockAt(MAINNET, time));
   const totals = { restingAsc: 0n, latentAsc: 0n, collateralPortfolio: 0n };
-  for (const venue of world.venues.filter(({ owner }) => owner === prime)) {
+  for (const venue of VENUES.filter(({ owner }) => owner === prime)) {
     const amounts = expectedAmounts(world, venue, time);
     for (const [index, { symbol }] of venue.tokens.entries()) {
       const price = priceOf(symbol, era) * 10n ** BigInt(18 - FEED_DECIMALS);

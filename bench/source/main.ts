@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { RpcRequest } from "../../src/chain/endpoint.js";
+import { CHAINS } from "./chains.js";
 import { createNode } from "./node.js";
 import {
   CHAIN_SECOND_MS,
@@ -21,7 +22,7 @@ let clockStartedAt: number | undefined;
 const now = (): number =>
   job.headTime +
   (clockStartedAt === undefined ? 0 : Math.floor((Date.now() - clockStartedAt) / CHAIN_SECOND_MS));
-const nodes = new Map(world.chains.map((chain) => [`/${chain.chainId}`, createNode(world, chain, now)]));
+const nodes = new Map(CHAINS.map((chain) => [`/${chain.chainId}`, createNode(world, chain, now)]));
 
 const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
   const node = nodes.get(request.url ?? "");

@@ -18,6 +18,20 @@ const EMPTY_BLOOM = `0x${"00".repeat(256)}`;
 /** Matches every filter. */
 const FULL_BLOOM = `0x${"ff".repeat(256)}`;
 
+const TRANSACTION = {
+  from: STRANGER,
+  to: STRANGER,
+  input: "0x",
+  value: "0x0",
+  nonce: "0x0",
+  gas: "0x0",
+  gasPrice: "0x0",
+  type: "0x0",
+  r: zeroHash,
+  s: zeroHash,
+  v: "0x0",
+};
+
 const matches = (wanted: string | string[] | null | undefined, value: string | undefined): boolean =>
   wanted == null || (Array.isArray(wanted) ? wanted.some((one) => one === value) : wanted === value);
 
@@ -44,7 +58,7 @@ export function createNode(world: World, chain: Chain, now: () => number): (requ
     if (number > head()) return null;
     const included = between(number, number).map((_, index) => {
       const hash = hashOf(chain, number, index);
-      return isFull ? { ...placeOf(number, index), hash, from: STRANGER, to: STRANGER } : hash;
+      return isFull ? { ...placeOf(number, index), hash, ...TRANSACTION } : hash;
     });
     return {
       number: quantity(number),

@@ -1,5 +1,5 @@
 import type { Bucket } from "../../src/rules/classify.js";
-import type { Chain } from "./chains.js";
+import { type Chain, MAINNET, ROLLUPS } from "./chains.js";
 import { CONTRACTS, type Contract, type Kind, type Placement } from "./contracts.js";
 import { addressOf, type TokenSymbol } from "./tokens.js";
 
@@ -56,12 +56,10 @@ function place(chain: Chain, owner: string, name: TemplateName): Venue {
 }
 
 /** Sixteen on the slowest chain, and eight on each of the others. No Prime is exempt, since that would save work. */
-export function venuesOn([mainnet, ...rollups]: readonly [Chain, ...Chain[]]): Venue[] {
-  return [
-    place(mainnet, "Grove", "litePsm"),
-    ...PRIMES.flatMap((owner) => EVERYWHERE.map((name) => place(mainnet, owner, name))),
-    ...rollups.flatMap((chain, index) =>
-      ON_A_ROLLUP.map((name) => place(chain, PRIMES[index] ?? PRIMES[0], name)),
-    ),
-  ];
-}
+export const VENUES: readonly Venue[] = [
+  place(MAINNET, "Grove", "litePsm"),
+  ...PRIMES.flatMap((owner) => EVERYWHERE.map((name) => place(MAINNET, owner, name))),
+  ...ROLLUPS.flatMap((chain, index) =>
+    ON_A_ROLLUP.map((name) => place(chain, PRIMES[index] ?? PRIMES[0], name)),
+  ),
+];

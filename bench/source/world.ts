@@ -1,16 +1,15 @@
 import { seededRandom } from "../../devnet/random.js";
 import { entryOf } from "../../src/support/collections.js";
 import { present } from "../../src/support/errors.js";
-import { blockAt, type Chain, chainsOf, eraOf, START_TIME } from "./chains.js";
+import { blockAt, type Chain, eraOf, MAINNET, START_TIME } from "./chains.js";
 import type { EmittedLog, Kind, Moment } from "./contracts.js";
-import { type Venue, venuesOn } from "./venues.js";
+import { VENUES, type Venue } from "./venues.js";
 
 export interface WorldSpec {
   seed: number;
   logs: number;
   /** The logs are spread over this many. */
   seconds: number;
-  slowBlockSeconds: number;
 }
 
 /** In percent. A kind's logs fall evenly on its venues. */
@@ -43,18 +42,14 @@ export function firstFrom(transactions: readonly Transaction[], block: number): 
 
 /** The whole history of four chains, which follows from the spec alone. */
 export class World {
-  readonly chains: [Chain, ...Chain[]];
-  readonly venues: Venue[];
   /** The second after the last log. */
   readonly end: number;
   readonly logCount: number = 0;
   private readonly transactions = new Map<Chain | Venue, Transaction[]>();
 
   constructor(readonly spec: WorldSpec) {
-    this.chains = chainsOf(spec.slowBlockSeconds);
-    this.venues = venuesOn(this.chains);
     // The opening blocks hold no log.
-    const first = START_TIME + spec.slowBlockSeconds;
+    const first = START_TIME + MAINNET.blockSeconds;
     this.end = first + spec.seconds;
     const random = seededRandom(spec.seed);
     const lots = this.venuesByLot();
@@ -69,7 +64,7 @@ export class World {
   /** A kind that emits two logs at once gets half the lots. */
   private venuesByLot(): Venue[][] {
     return Object.entries(LOG_SHARES).flatMap(([kind, share]) => {
-      const venues = this.venues.filter((venue) => venue.kind === kind);
+      const venues = VENUES.filter((venue) => venue.kind === kind);
       const logsAtOnce = present(venues[0], kind).contract.logs(1n).length;
       return Array.from({ length: (2 * share) / logsAtOnce }, () => venues);
     });
