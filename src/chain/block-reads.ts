@@ -84,12 +84,15 @@ export class BlockReads {
     const known = await loading;
     const calls: Call[] = [];
     let hasMissed = false;
+    let unsent = this.habits.get(task) ?? [];
 
     const cached = <Value>(key: string, fetch: () => Promise<Value>): Value | Promise<Value> => {
       if (known[key] !== undefined) return known[key] as Value;
-      if (!hasMissed)
-        for (const call of this.habits.get(task) ?? [])
-          if (known[callKey(call)] === undefined) batch.request(call);
+      // After a read ahead, a habit that is still unsent is most likely out of date.
+      if (!batch.has(key)) {
+        for (const call of unsent) if (known[callKey(call)] === undefined) batch.request(call);
+        unsent = [];
+      }
       hasMissed = this.isCold = true;
       return fetch().then((value) => {
         known[key] = value;

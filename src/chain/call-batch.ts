@@ -13,6 +13,10 @@ export class CallBatch {
     private readonly blockNumber: number,
   ) {}
 
+  has(key: string): boolean {
+    return this.results.has(key);
+  }
+
   request(call: Call): Promise<CallResult> {
     const key = callKey(call);
     const known = this.results.get(key);
