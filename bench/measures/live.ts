@@ -8,16 +8,14 @@ import { createDatabase } from "../run/database.js";
 import { ask } from "../run/graphql.js";
 import { startSource } from "../run/source.js";
 import { percentile } from "../run/timing.js";
-import { blockAt, START_TIME } from "../source/chains.js";
+import { blockAt, MAINNET, START_TIME } from "../source/chains.js";
 import { CHAIN_SECOND_MS } from "../source/protocol.js";
 import type { World } from "../source/world.js";
 
-const BLOCKS = 24;
-/** A third of Ethereum's, so that enough blocks pass. It is still the slowest chain. */
-const SLOW_BLOCK_SECONDS = 4;
+const BLOCKS = 10;
 /** So many that nearly every block of the slowest chain changes a figure. */
-const LOGS_A_SECOND = 3;
-const HEAD_TIME = START_TIME + 80 * SLOW_BLOCK_SECONDS;
+const LOGS_A_SECOND = 1;
+const HEAD_TIME = START_TIME + 80 * MAINNET.blockSeconds;
 const WATCH_EVERY_MS = 20;
 const GRACE_SECONDS = 60;
 
@@ -43,17 +41,12 @@ async function look(world: World, url: string): Promise<Sighting> {
 /** From a block's appearance at the source to the first reply that shows it. Every reply's figures are checked. */
 export async function measureLive(context: Context): Promise<Row[]> {
   const times = Array.from(
-    { length: context.scaled(BLOCKS, 4) },
-    (_, index) => HEAD_TIME + (1 + index) * SLOW_BLOCK_SECONDS,
+    { length: context.scaled(BLOCKS, 2) },
+    (_, index) => HEAD_TIME + (1 + index) * MAINNET.blockSeconds,
   );
   const last = Math.max(...times);
   const seconds = last + GRACE_SECONDS - START_TIME;
-  const spec = {
-    seed: context.seed,
-    seconds,
-    logs: seconds * LOGS_A_SECOND,
-    slowBlockSeconds: SLOW_BLOCK_SECONDS,
-  };
+  const spec = { seed: context.seed, seconds, logs: seconds * LOGS_A_SECOND };
   const source = await startSource(context, { world: spec, headTime: HEAD_TIME });
   const { world } = source;
   const { url = "" } = await startIndexing(context, {
@@ -89,14 +82,14 @@ export async function measureLive(context: Context): Promise<Row[]> {
     return percentile(delays, 95);
   }
   const toFreshness = p95(
-    ({ block, indexedTo }, time) => block >= blockAt(world.chains[0], time) && indexedTo >= time - 1,
+    ({ block, indexedTo }, time) => block >= blockAt(MAINNET, time) && indexedTo >= time - 1,
   );
   const toFigures = p95(({ assessedAt }, time) => assessedAt >= time);
   const interval: [string, number] = ["polling interval", Number(SETTINGS.pollingIntervalMs.default)];
   return [
     compare("Slowest chain's block to `freshness`: p95", milliseconds, toFreshness, interval, 2),
     compare(
-      `To its own change in \`assessments\`, with ${SLOW_BLOCK_SECONDS} s blocks: p95`,
+      `To its own change in \`assessments\`, with ${MAINNET.blockSeconds} s blocks: p95`,
       milliseconds,
       toFigures,
       interval,

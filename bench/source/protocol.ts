@@ -3,7 +3,7 @@ import type { WorldSpec } from "./world.js";
 export const LATENCY_MS = 30;
 
 /** A chain's second is a little long, so that blocks fall at every phase of a poller's cycle. */
-export const CHAIN_SECOND_MS = 1_010;
+export const CHAIN_SECOND_MS = 1_008;
 
 export interface SourceJob {
   world: WorldSpec;
