@@ -5,7 +5,7 @@ import { type Context, within } from "../run/context.js";
 import { createDatabase } from "../run/database.js";
 import { type Source, startHistory } from "../run/source.js";
 
-/** The baseline takes a round trip for each log, which is what keeps this small. */
+/** The baseline at the default budget is what keeps this small. */
 const LOGS = 2_000;
 
 async function measureAt(context: Context, source: Source): Promise<Row[]> {
@@ -28,6 +28,7 @@ async function measureAt(context: Context, source: Source): Promise<Row[]> {
     },
     compare("The same, against the floor", seconds, ours.seconds, ["floor", floor.seconds], 1.5),
     compare("Its RPC requests", count, ours.requests, ["floor", floor.requests], 1.2),
+    compare("The same, against the baseline", count, ours.requests, ["baseline", baseline.requests]),
     compare("Its start-up, left out above", seconds, ours.startUpSeconds, ["floor", floor.startUpSeconds]),
   ];
 }

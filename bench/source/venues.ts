@@ -1,6 +1,7 @@
 import type { Bucket } from "../../src/rules/classify.js";
 import { type Chain, MAINNET, ROLLUPS } from "./chains.js";
-import { CONTRACTS, type Contract, type Kind, type Placement } from "./contracts.js";
+import type { Contract, Placement } from "./contract-parts.js";
+import { CONTRACTS, type Kind } from "./contracts.js";
 import { addressOf, type TokenSymbol } from "./tokens.js";
 
 export const PRIMES = ["Spark", "Grove", "Obex"] as const;

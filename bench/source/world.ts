@@ -2,7 +2,8 @@ import { seededRandom } from "../../devnet/random.js";
 import { entryOf } from "../../src/support/collections.js";
 import { present } from "../../src/support/errors.js";
 import { blockAt, type Chain, eraOf, MAINNET, START_TIME } from "./chains.js";
-import type { EmittedLog, Kind, Moment } from "./contracts.js";
+import type { EmittedLog, Moment } from "./contract-parts.js";
+import type { Kind } from "./contracts.js";
 import { VENUES, type Venue } from "./venues.js";
 
 export interface WorldSpec {
