@@ -21,7 +21,11 @@ export function ponderConfig(plan: Plan, { rpcs, database, pollingIntervalMs }: 
   return createConfig({
     // Totals span chains, so events must arrive in one order of time.
     ordering: "omnichain",
-    database,
+    // Ponder gives a third of the pool to fetching, where each chain holds two connections while it waits on RPC.
+    database:
+      database.kind === "postgres"
+        ? { ...database, poolConfig: { max: 2 + 3 * (2 * chains.length + 4) } }
+        : database,
     chains: Object.fromEntries(chains),
     contracts: logSources(plan) as Record<never, never>,
     blocks: blockSources(plan) as Record<never, never>,

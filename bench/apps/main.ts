@@ -2,9 +2,11 @@ import { readFileSync } from "node:fs";
 import { rpcOf } from "../../cli/run/rpcs.js";
 import { loadSettings } from "../../cli/settings.js";
 import { ponderConfig } from "../../ponder.config.js";
+import { createLogFetcher } from "../../src/chain/logs.js";
 import { createPlan } from "../../src/deployment/plan.js";
 import { blockSources, logSources } from "../../src/indexing/sources.js";
 import { launchPonder } from "../../src/ponder/launch.js";
+import { PonderRequests } from "../../src/ponder/requests.js";
 import type { AppName, Handler, ReferenceApp } from "./app.js";
 
 // Runs a reference app with the sources, the RPC client and the launcher of `sky-asc start`.
@@ -18,7 +20,12 @@ const plan = createPlan({
   defillama: false,
   demo: false,
 });
-const rpcs = new Map(plan.networks.map((network) => [network.chainId, rpcOf(network, settings)]));
+const rpcs = new Map(
+  plan.networks.map((network) => {
+    const rpc = rpcOf(network, settings);
+    return [network.chainId, new PonderRequests(rpc, createLogFetcher(rpc)).send];
+  }),
+);
 
 await launchPonder({
   folder,

@@ -45,7 +45,10 @@ export function createNode(world: World, chain: Chain, now: () => number): (requ
   const call = createCallHandler(world, chain);
   const transactions = world.transactionsOf(chain);
   const head = (): number => blockAt(chain, now());
-  const numberOf = (tag: unknown): number => (tag === "latest" ? head() : Number(tag));
+  function numberOf(tag: unknown): number {
+    if (typeof tag === "object") return blockOfHash((tag as { blockHash: Hex }).blockHash);
+    return tag === "latest" ? head() : Number(tag);
+  }
   const between = (from: number, to: number): Transaction[] =>
     transactions.slice(firstFrom(transactions, from), firstFrom(transactions, to + 1));
   const placeOf = (block: number, index: number) => ({

@@ -26,10 +26,10 @@ export function connect(network: NetworkConfig, endpoints: readonly Endpoint[], 
     attempts: ATTEMPTS,
   });
   let outage: RpcFault | undefined;
-  return async (request) => {
+  return async (request, options) => {
     if (outage) throw outage;
     try {
-      return await rpc(request);
+      return await rpc(request, options);
     } catch (error) {
       // A wide query for logs may time out on a healthy node.
       if (error instanceof RpcFault && error.kind === "outage" && request.method !== "eth_getLogs")

@@ -1,3 +1,4 @@
+import type { LogSource } from "../../src/indexing/sources.js";
 import { DAY } from "../../src/support/time.js";
 import type { Sample } from "./sample.js";
 
@@ -7,8 +8,8 @@ export interface Workload {
   heartbeatBlocks: number;
   /** The requests that read every venue, price and debt once. */
   heartbeatReads: number;
-  /** The start block of each of Ponder's log sources. */
-  sourceStarts: readonly number[];
+  /** The start block of each merged query for logs. */
+  queryStarts: readonly number[];
   logRange: number;
   pollingIntervalMs: number;
   sample: Sample;
@@ -23,18 +24,34 @@ export interface Estimate {
 }
 
 export const ESTIMATE_METHOD = [
-  "Backfill: one eth_getLogs for each log source and range, one block for each heartbeat and for each block",
+  "Backfill: up to four eth_getLogs for each range, one block for each heartbeat and for each block",
   "with a matching log, and the reads at those blocks. Live day: every block, its logs, a poll at each",
   "interval, and the reads. The block time and the share of matching blocks come from the newest blocks, so",
   "expect the right order of magnitude and no more. Time is the least that the request budget allows.",
 ];
+
+/** Sources that filter on the same topic share a request. */
+export function queryStartsOf(sources: readonly LogSource[]): number[] {
+  const starts = new Map<number, number>();
+  for (const {
+    abi: [event],
+    filter,
+    startBlock,
+  } of sources) {
+    const topic = event.inputs
+      .filter(({ indexed }) => indexed)
+      .findIndex(({ name }) => filter?.args[name ?? ""]);
+    starts.set(topic, Math.min(startBlock, starts.get(topic) ?? startBlock));
+  }
+  return [...starts.values()];
+}
 
 export function estimateRequests(workload: Workload): Estimate {
   const { head, heartbeatBlocks, heartbeatReads, logRange, sample } = workload;
   const scaled = (count: number, blocks: number): number => Math.ceil((count * blocks) / sample.blocks);
 
   const backfillBlocks = head - workload.startBlock + 1;
-  const logQueries = workload.sourceStarts.reduce(
+  const logQueries = workload.queryStarts.reduce(
     (total, start) => total + Math.ceil(Math.max(0, head - start + 1) / logRange),
     0,
   );

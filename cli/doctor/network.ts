@@ -8,7 +8,7 @@ import { all } from "../../src/support/async.js";
 import { isoTime, nowSeconds } from "../../src/support/time.js";
 import { type Check, failed, formatCount, passed, warned } from "./check.js";
 import { connect, type Endpoint, interrupted } from "./connection.js";
-import { type Estimate, estimateRequests } from "./estimate.js";
+import { type Estimate, estimateRequests, queryStartsOf } from "./estimate.js";
 import { type SourceTrials, trySources } from "./prices.js";
 import { checkProviders } from "./provider.js";
 import { takeSample } from "./sample.js";
@@ -94,7 +94,7 @@ async function examine(
     head: head.number,
     heartbeatReads:
       direct + (multicall.status === "ok" ? Math.ceil(batched / MAX_CALLS_PER_REQUEST) : batched),
-    sourceStarts: followed.map(({ startBlock }) => startBlock),
+    queryStarts: queryStartsOf(followed),
     logRange,
     pollingIntervalMs: settings.pollingIntervalMs,
     sample,

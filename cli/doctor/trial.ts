@@ -30,9 +30,9 @@ export function createTrial(rpc: Rpc, { number, timestamp }: BlockRef): Trial {
   const codes = new Map<Address, Promise<unknown>>();
   const searches = new Map<string, Promise<Hex[][]>>();
   let logRequests = 0;
-  const fetchLogs = createLogFetcher(async (request) => {
+  const fetchLogs = createLogFetcher(async (request, options) => {
     if (++logRequests > MAX_LOG_REQUESTS) throw new SearchTooLong();
-    return rpc(request);
+    return rpc(request, options);
   });
   const codeAt = (address: Address): Promise<unknown> =>
     entryOf(codes, address, () => rpc({ method: "eth_getCode", params: [address, numberToHex(number)] }));

@@ -4,6 +4,7 @@ import type { BlockRef } from "./blocks.js";
 import { CallBatch, callKey } from "./call-batch.js";
 import type { FetchLogs, LogQuery } from "./logs.js";
 import type { Call, CallResult } from "./multicall.js";
+import { createPinner } from "./pinned-rpc.js";
 import type { CachedReads } from "./read-cache.js";
 import { createReader, type Reader } from "./reader.js";
 import type { Rpc } from "./rpc.js";
@@ -47,13 +48,18 @@ export class BlockReads {
   /** For tasks whose calls depend on an answer, as a vault's conversion does on its balance. */
   private readonly rehearsals = new Map<string, Rehearsal>();
   private readonly ahead = new Map<number, CallBatch>();
+  private readonly pinnedTo: (hash: Hex) => Rpc;
   private current: OpenBlock | undefined;
 
   constructor(
     private readonly rpc: Rpc,
     private readonly fetchLogs: FetchLogs,
     private readonly store: ReadStore,
-  ) {}
+    /** The newest block that no reorg can replace. */
+    readonly finalBlock: () => number,
+  ) {
+    this.pinnedTo = createPinner(rpc);
+  }
 
   /** Only for a block that no reorg can replace, since its hash is not known yet. */
   readAhead(blockNumber: number, tasks: Iterable<string>): void {
@@ -66,7 +72,8 @@ export class BlockReads {
 
   private open(block: BlockRef): OpenBlock {
     if (this.current?.hash === block.hash) return this.current;
-    const batch = this.ahead.get(block.number) ?? new CallBatch(this.rpc, block.number);
+    const rpc = block.number > this.finalBlock() ? this.pinnedTo(block.hash) : this.rpc;
+    const batch = this.ahead.get(block.number) ?? new CallBatch(rpc, block.number);
     for (const number of this.ahead.keys()) if (number <= block.number) this.ahead.delete(number);
     this.isCold = false;
     this.current = { hash: block.hash, batch, known: this.store.get(block), logs: new Map() };

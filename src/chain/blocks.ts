@@ -17,7 +17,9 @@ const blockSchema = z.object({
 
 export async function fetchBlock(rpc: Rpc, number: number | "latest"): Promise<BlockRef> {
   const tag = number === "latest" ? number : numberToHex(number);
-  return blockSchema.parse(await rpc({ method: "eth_getBlockByNumber", params: [tag, false] }));
+  return blockSchema.parse(
+    await rpc({ method: "eth_getBlockByNumber", params: [tag, false] }, { mayBeGone: number !== "latest" }),
+  );
 }
 
 /**

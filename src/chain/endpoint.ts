@@ -10,7 +10,7 @@ export interface RpcRequest {
  * - `outage`: no usable reply, or a rate limit.
  * - `empty`: null or `0x` where the method owes something else.
  * - `execution`: the call ran and failed, as it will on any node.
- * - `range`: the provider wants fewer blocks or logs in one request.
+ * - `range`: the provider wants fewer blocks, logs or calls in one request.
  * - `refusal`: any other JSON-RPC error.
  */
 export type RpcFaultKind = "outage" | "empty" | "execution" | "range" | "refusal";
@@ -28,19 +28,30 @@ export class RpcFault extends Error {
 
 const replySchema = z.object({
   result: z.unknown().optional(),
-  error: z.object({ code: z.number().optional(), message: z.string().default("") }).nullish(),
+  error: z
+    .object({ code: z.number().optional(), message: z.string().default(""), data: z.unknown().optional() })
+    .nullish(),
 });
 
 const RATE_LIMIT =
   /rate.?limit|too many requests|requests? (per|limit|count|rate)|compute units|quota|capacity/i;
-const EXECUTION = /revert|out ?of ?gas|invalid ?(fe)?opcode|invalid ?jump|gas required exceeds/i;
-const RANGE = /range|too (many|large|big|wide)|more than|exceed|limit|response size|timeout|timed out/i;
+const EXECUTION =
+  /revert|out ?of ?gas|invalid ?(fe)?opcode|invalid ?jump|bad (instruction|jump)|gas required exceeds/i;
+const TOO_MUCH: Readonly<Record<string, RegExp>> = {
+  eth_getLogs: /range|too (many|large|big|wide)|more than|limited to|response size/i,
+  eth_call: /execution aborted|too (large|big)/i,
+};
 const BEYOND_HEAD = /beyond|future|head block|latest block/i;
 
-function faultKind(method: string, code: number | undefined, message: string): RpcFaultKind {
-  if (method === "eth_call" && (code === 3 || EXECUTION.test(message))) return "execution";
-  if (code === 429 || RATE_LIMIT.test(message)) return "outage";
-  return method === "eth_getLogs" && RANGE.test(message) && !BEYOND_HEAD.test(message) ? "range" : "refusal";
+type RpcError = NonNullable<z.output<typeof replySchema>["error"]>;
+
+function faultKind(method: string, status: number, { code, message, data }: RpcError): RpcFaultKind {
+  // Nethermind says "VM execution error", and gives the reason as data.
+  const words = typeof data === "string" ? `${message} ${data}` : message;
+  if (method === "eth_call" && (code === 3 || EXECUTION.test(words))) return "execution";
+  if (code === 429 || RATE_LIMIT.test(words)) return "outage";
+  if (TOO_MUCH[method]?.test(words) && !BEYOND_HEAD.test(words)) return "range";
+  return status >= 500 ? "outage" : "refusal";
 }
 
 function isWellFormed(method: string, result: unknown): boolean {
@@ -73,7 +84,7 @@ export async function sendRpc(
   // Some providers send a JSON-RPC error, such as their range limit, with a 4xx status.
   const { error, result } = replySchema.safeParse(body).data ?? {};
   if (error && status !== 429) {
-    throw new RpcFault(faultKind(method, error.code, error.message), error.message.slice(0, 300));
+    throw new RpcFault(faultKind(method, status, error), error.message.slice(0, 300));
   }
   if (status !== 200) throw new RpcFault(status === 413 ? "range" : "outage", `HTTP ${status}`);
   if (!allowEmpty && !isWellFormed(method, result))

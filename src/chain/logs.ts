@@ -45,7 +45,10 @@ export function createLogFetcher(rpc: Rpc): FetchLogs {
     if (span > maxSpan) return fetchInParts(query);
     try {
       const range = { fromBlock: numberToHex(query.fromBlock), toBlock: numberToHex(query.toBlock) };
-      const logs = (await rpc({ method: "eth_getLogs", params: [{ ...query, ...range }] })) as RawLog[];
+      const logs = (await rpc(
+        { method: "eth_getLogs", params: [{ ...query, ...range }] },
+        { splittable: span > 1 },
+      )) as RawLog[];
       if (span === maxSpan && ++successes % WIDEN_AFTER === 0) maxSpan = Math.ceil(maxSpan * 1.25);
       return logs;
     } catch (error) {

@@ -30,14 +30,15 @@ async function hasCode(rpc: Rpc, address: Address, block: Hex): Promise<boolean>
 }
 
 /** Providers sometimes answer `0x` by mistake, so it is believed only when asked again and again. */
-async function callOnce(rpc: Rpc, { to, data }: Call, block: Hex): Promise<CallResult> {
+async function callOnce(rpc: Rpc, { to, data }: Call, block: Hex, splittable = false): Promise<CallResult> {
   let withoutCode = 0;
   for (let attempt = 1; ; attempt++) {
     let result: Hex;
     try {
-      result = (await rpc({ method: "eth_call", params: [{ to, data }, block] })) as Hex;
+      result = (await rpc({ method: "eth_call", params: [{ to, data }, block] }, { splittable })) as Hex;
     } catch (error) {
-      if (error instanceof RpcFault && error.kind === "execution") return null;
+      if (error instanceof RpcFault && (error.kind === "execution" || (splittable && error.kind === "range")))
+        return null;
       throw error;
     }
     if (result !== "0x" || attempt === EMPTY_REPLY_ATTEMPTS) return result;
@@ -56,10 +57,10 @@ async function aggregate(rpc: Rpc, calls: readonly Call[], block: Hex): Promise<
 
   const args = [calls.map(({ to, data }) => ({ target: to, allowFailure: true, callData: data }))] as const;
   const data = encodeFunctionData({ abi: multicall3Abi, functionName: "aggregate3", args });
-  const reply = await callOnce(rpc, { to: MULTICALL3, data }, block);
+  const reply = await callOnce(rpc, { to: MULTICALL3, data }, block, calls.length > 1);
   // No Multicall3 at this block.
   if (reply === "0x") return Promise.all(calls.map((call) => callOnce(rpc, call, block)));
-  // One call burned the gas of all; halving isolates it.
+  // The batch is too much for the node, or one call burned the gas of all.
   if (reply === null) return calls.length === 1 ? [null] : inHalves();
   const results = decodeFunctionResult({ abi: multicall3Abi, functionName: "aggregate3", data: reply });
   return results.map(({ success, returnData }) => (success ? returnData : null));

@@ -17,17 +17,12 @@ export class LookAhead {
   private isSorted = true;
   private readonly started: number[] = [];
   private heartbeatsStartedTo = 0;
-  private finalBlock = 0;
 
   constructor(
     private readonly network: Network,
     private readonly router: Router,
     private readonly reads: BlockReads,
   ) {}
-
-  noteFinalBlock(blockNumber: number): void {
-    this.finalBlock = Math.max(this.finalBlock, blockNumber);
-  }
 
   noteFinalLogs(logs: readonly RawLog[]): void {
     for (const log of logs) {
@@ -58,7 +53,7 @@ export class LookAhead {
   afterHeartbeat(blockNumber: number, tasks: readonly string[]): void {
     if (!this.reads.isCold) return;
     const step = this.network.heartbeatBlocks;
-    const last = Math.min(this.finalBlock, blockNumber + HEARTBEATS_AHEAD * step);
+    const last = Math.min(this.reads.finalBlock(), blockNumber + HEARTBEATS_AHEAD * step);
     for (let next = Math.max(blockNumber, this.heartbeatsStartedTo) + step; next <= last; next += step) {
       this.reads.readAhead(next, tasks);
       this.heartbeatsStartedTo = next;

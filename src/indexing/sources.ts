@@ -22,7 +22,7 @@ const named = <Source>(prefix: string, sources: Iterable<Source>): Record<string
 
 /**
  * Ponder's contracts: one for each event and indexed value, over all the addresses that need it.
- * Each source costs a request for each range of blocks, and each log that matches costs its whole block.
+ * Filters are narrow, since each log that matches costs its whole block.
  */
 export function logSources(plan: Plan): Record<string, LogSource> {
   const sources = new Map<string, LogSource>();

@@ -25,9 +25,14 @@ interface Queryable {
   query(sql: string, params?: readonly unknown[]): Promise<{ rows: unknown[] }>;
 }
 
+interface PonderRpc {
+  request: Rpc;
+  subscribe(listener: { onBlock(block: unknown): Promise<boolean> }): void;
+}
+
 interface PonderGlobals {
   PONDER_NAMESPACE_BUILD: { schema: string };
-  PONDER_INDEXING_BUILD: { chains: { id: number }[]; rpcs: { request: Rpc }[] };
+  PONDER_INDEXING_BUILD: { chains: { id: number }[]; rpcs: PonderRpc[] };
   PONDER_DATABASE: {
     driver: { dialect: "pglite"; instance: Queryable } | { dialect: "postgres"; admin: Queryable };
   };
@@ -36,11 +41,28 @@ interface PonderGlobals {
 
 const globals = globalThis as unknown as PonderGlobals;
 
-/** Ponder would hold each chain to 20 requests a second, and exit after nine failures. The RPC has its own budget and retries. */
-function bypassRequestQueue(rpcs: ReadonlyMap<number, Rpc>): void {
+/** While one chain stalls, Ponder keeps polling the others and queues each whole head block without limit. */
+const MAX_WAITING_HEADS = 30;
+
+function takeOverRequests(rpcs: ReadonlyMap<number, Rpc>): void {
   const build = globals.PONDER_INDEXING_BUILD;
-  for (const [index, rpc] of build.rpcs.entries())
-    rpc.request = rpcs.get(build.chains[index]?.id ?? 0) ?? rpc.request;
+  for (const [index, rpc] of build.rpcs.entries()) {
+    // Ponder would hold each chain to 20 requests a second, and exit after nine failures.
+    const request = rpcs.get(build.chains[index]?.id ?? 0) ?? rpc.request;
+    rpc.request = (body) => request(body);
+    const { subscribe } = rpc;
+    let waiting = 0;
+    // A head that is dropped loses nothing: Ponder fetches the blocks below the next one that it gets.
+    rpc.subscribe = (listener) =>
+      subscribe({
+        ...listener,
+        async onBlock(block) {
+          if (waiting >= MAX_WAITING_HEADS) return false;
+          waiting++;
+          return listener.onBlock(block).finally(() => waiting--);
+        },
+      });
+  }
 }
 
 /** The embedded database admits one owner, so we borrow Ponder's connection. */
@@ -67,7 +89,7 @@ export async function launchPonder(app: PonderApp): Promise<void> {
     tables,
     register,
     async attach(): Promise<Hono> {
-      bypassRequestQueue(app.rpcs);
+      takeOverRequests(app.rpcs);
       await app.onDatabase(borrowDatabase());
       return new Hono();
     },

@@ -53,7 +53,7 @@ export const SETTINGS = {
   rpcRequestsPerSecond: {
     variable: "SKY_ASC_RPC_REQUESTS_PER_SECOND",
     type: integer(1, 100_000),
-    default: "25",
+    default: "50",
     description: "The request budget of each network.",
   },
   rpcTimeoutMs: {

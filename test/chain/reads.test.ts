@@ -24,7 +24,7 @@ async function connect() {
     chain,
     proxy,
     rpc,
-    reads: new BlockReads(rpc, createLogFetcher(rpc), { get: async () => ({}), put() {} }),
+    reads: new BlockReads(rpc, createLogFetcher(rpc), { get: async () => ({}), put() {} }, () => 0),
   };
 }
 

@@ -57,9 +57,9 @@ describe("a sound deployment", () => {
       change: (deployment) => deployment.venues.splice(1),
       providers: [limitedTo(5)],
     });
-    // Backfill of 20 blocks: 2 sources × 4 ranges, 2 heartbeats × (a block + a read), 2 blocks with a log.
+    // Backfill of 20 blocks: 2 queries × 4 ranges, 2 heartbeats × (a block + a read), 2 blocks with a log.
     // A day: 7,200 blocks and their logs, 86,400 polls, 720 heartbeats.
-    expect(stdout).toMatch(/Ethereum +20 +14 +1 min +101,520 +20\n/);
+    expect(stdout).toMatch(/Ethereum +20 +14 +0s +101,520 +20\n/);
     expect(warnings).toEqual(like(/log range \| only 5 blocks at a time \| .*--from/));
     expect(code).toBe(0);
   });

@@ -2,7 +2,7 @@ import { expect, it, onTestFinished } from "vitest";
 import { DEPLOYER, DevChain } from "../../devnet/chain.js";
 import { builtInPrime, DevNetwork, deploymentOf, walletOf } from "../../devnet/world.js";
 import { createIndexer, tick } from "../support/indexer.js";
-import { rpcProxy } from "../support/loopback.js";
+import { calledBlocks, rpcProxy } from "../support/loopback.js";
 import { GENESIS, HOLDER, OTHER } from "../support/scenarios.js";
 
 async function indexTrading({ multicall }: { multicall: boolean }) {
@@ -52,7 +52,7 @@ async function indexTrading({ multicall }: { multicall: boolean }) {
     '{ assessment(prime: "Spark") { restingAsc latentAsc gaps { venue } } }',
   );
   expect(assessment).toEqual({ restingAsc: "1040", latentAsc: "40", gaps: [{ venue: "broken" }] });
-  return proxy.requests.filter(({ method }) => method === "eth_call").map(({ params }) => Number(params[1]));
+  return calledBlocks(proxy, chain);
 }
 
 it("reads nothing for a transfer or a PSM swap, and soon stops reading a venue that always reverts", async () => {

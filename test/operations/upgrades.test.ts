@@ -2,6 +2,7 @@ import { afterAll, beforeAll, expect, it } from "vitest";
 import { isoTime } from "../../src/support/time.js";
 import { runCli, waitFor } from "../support/cli.js";
 import type { TestIndexer } from "../support/indexer.js";
+import { calledBlocks } from "../support/loopback.js";
 import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
 
 const HISTORY = `query ($after: String) { alerts(first: 1000, after: $after) { items { id } pageInfo { endCursor } }
@@ -50,9 +51,7 @@ it("re-indexes a changed deployment from the cache, keeps ids and cursors, and p
   expect(schemas().map(({ isNew }) => isNew)).toEqual([true, false, true]);
   // Only blocks that a reorg could still replace are fetched again.
   const [{ requests }] = story.proxies;
-  const oldest = Math.min(
-    ...requests.filter(({ method }) => method === "eth_call").map(({ params }) => Number(params[1])),
-  );
+  const oldest = Math.min(...(await calledBlocks(story.proxies[0], story.chains[0])));
   expect(oldest).toBeGreaterThan(story.chains[0].blockNumber - 20);
   expect(
     Math.min(...requests.flatMap(({ params: [filter] }) => Number(filter?.fromBlock) || [])),

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
+import type { DevChain } from "../../devnet/chain.js";
 
 /** "hang" never answers, and "drop" cuts the connection. A body that is no string is sent as JSON. */
 export type Reply = { status?: number; body: unknown } | "hang" | "drop";
@@ -56,5 +57,19 @@ export async function rpcProxy(target: string) {
   };
   return proxy;
 }
+
+/** The block of each `eth_call`, whether it was named by number or by hash. */
+export const calledBlocks = (proxy: RpcProxy, chain: DevChain): Promise<number[]> =>
+  Promise.all(
+    proxy.requests
+      .filter(({ method }) => method === "eth_call")
+      .map(async ({ params: [, block] }) =>
+        Number(
+          block.blockHash
+            ? ((await chain.rpc("eth_getBlockByHash", block.blockHash, false)) as any).number
+            : block,
+        ),
+      ),
+  );
 
 export type RpcProxy = Awaited<ReturnType<typeof rpcProxy>>;
