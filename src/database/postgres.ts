@@ -4,6 +4,7 @@ import { type Database, DatabaseUnavailable } from "./database.js";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 const POOL_SIZE = 10;
+const DEADLOCK = "40P01";
 /** Any fixed number would do; it only has to be the same in every release. */
 const INDEXER_LOCK = 0x736b7961;
 
@@ -15,16 +16,17 @@ export function openPostgres(connectionString: string): Database & { close(): Pr
   const pool = new pg.Pool({ connectionString, max: POOL_SIZE, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
   // An idle connection that drops is replaced on next use.
   pool.on("error", () => {});
-  return {
-    async query<Row>(sql: string, params: readonly unknown[] = []): Promise<Row[]> {
-      try {
-        return (await pool.query(sql, [...params])).rows as Row[];
-      } catch (error) {
-        throw isAboutConnection(error) ? new DatabaseUnavailable(messageOf(error) || codeOf(error)) : error;
-      }
-    },
-    close: () => pool.end(),
-  };
+
+  async function query<Row>(sql: string, params: readonly unknown[] = []): Promise<Row[]> {
+    try {
+      return (await pool.query(sql, [...params])).rows as Row[];
+    } catch (error) {
+      // Ponder locks each table in turn when it restarts. The statement that lost was undone whole.
+      if (codeOf(error) === DEADLOCK) return query(sql, params);
+      throw isAboutConnection(error) ? new DatabaseUnavailable(messageOf(error) || codeOf(error)) : error;
+    }
+  }
+  return { query, close: () => pool.end() };
 }
 
 export const unreachableDatabase = (error: unknown): UserError =>

@@ -1,8 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { chownSync, existsSync } from "node:fs";
 import { join } from "node:path";
+import pg from "pg";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { freePort } from "../../devnet/anvil.js";
+import { openPostgres } from "../../src/database/postgres.js";
 import { type RunningCli, scratchFolder, spawnCli, waitFor } from "../support/cli.js";
 import { POSTGRES_URL, queryPostgres } from "../support/database.js";
 import { graphqlClient } from "../support/graphql.js";
@@ -119,6 +121,23 @@ describe.skipIf(!POSTGRES_URL || !existsSync(join(binaries, "initdb")))(
       cluster.start();
       expect(await story.finish(indexer)).toEqual(await story.cleanRows());
       expect((await replicaClient.query(FIGURES)).assessments).toHaveLength(3);
+      expect(await queryPostgres(indexer.databaseUrl!, "select * from mine")).toHaveLength(3);
+    });
+
+    it("asks again when a read loses a deadlock", async () => {
+      const database = openPostgres(cluster.url);
+      const writer = new pg.Client(cluster.url);
+      await writer.connect();
+      await writer.query("create table a as select 1 as x; create table b as select 2 as y");
+      await writer.query("begin; set local deadlock_timeout = '1min'; lock b");
+      const read = database.query("select * from a, b");
+      await waitFor(
+        "the read to wait",
+        async () => (await writer.query("select from pg_locks where not granted")).rowCount,
+      );
+      await writer.query("lock a; commit");
+      expect(await read).toEqual([{ x: 1, y: 2 }]);
+      await Promise.all([writer.end(), database.close()]);
     });
   },
 );
