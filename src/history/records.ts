@@ -5,7 +5,7 @@ export interface Gap {
   venue?: string | undefined;
   token?: string | undefined;
   message: string;
-  /** No contract was there. Once one appears, it is known that the venue held nothing before. */
+  /** No contract was there. Once one appears empty, it is known that the venue held nothing before. */
   absent?: true | undefined;
 }
 

@@ -1,6 +1,7 @@
 import type { Numeric } from "../../database/database.js";
 import type { Gap } from "../../history/records.js";
 import type { Prime } from "../../rules/prime.js";
+import { unique } from "../../support/collections.js";
 import type { Backend } from "../backend.js";
 import { rowsAsOf } from "./as-of.js";
 
@@ -11,9 +12,36 @@ interface GapRow {
 
 const parseGaps = (row: GapRow | undefined): Gap[] => (row ? (JSON.parse(row.gaps) as Gap[]) : []);
 
-/** A missing contract may be a wrong address, so it is a gap. Once it appears, it was none in hindsight. */
-const inHindsight = (gaps: Gap[], newest: readonly Gap[]): Gap[] =>
-  gaps.filter((gap) => !gap.absent || newest.some(({ venue, absent }) => absent && venue === gap.venue));
+/**
+ * A missing contract may be a wrong address, so it is a gap. Once it appears empty, it was none in
+ * hindsight. One that is first read with funds in it may have had them for a while.
+ */
+async function hindsightOn(
+  backend: Backend,
+  gaps: readonly Gap[],
+  end: number,
+): Promise<(gap: Gap) => boolean> {
+  const missing = unique(gaps.flatMap(({ absent, venue }) => (absent && venue ? [venue] : [])));
+  if (missing.length === 0) return () => true;
+  const { database, schema, plan } = backend;
+  const [newest, foundFull] = await Promise.all([
+    rowsAsOf<GapRow>(
+      backend,
+      "gap_change",
+      plan.primes.map(({ name }) => name),
+      end,
+    ),
+    database.query<{ venue: string }>(
+      `select venue from ${schema}.holding, lateral (
+         select moves from ${schema}.position_change where position_id = holding.id order by timestamp limit 1) first
+       where venue = any($1) and moves like '%"OPENING"%'`,
+      [missing],
+    ),
+  ]);
+  const stillMissing = [...newest.values()].flatMap(parseGaps).filter(({ absent }) => absent);
+  const doubtful = new Set([...stillMissing, ...foundFull].map(({ venue }) => venue));
+  return ({ absent, venue }) => !absent || doubtful.has(venue);
+}
 
 /** By the Prime's name. `end` is the newest indexed second. */
 export async function gapsAt(
@@ -23,16 +51,9 @@ export async function gapsAt(
   end: number,
 ): Promise<Map<string, Gap[]>> {
   const names = primes.map(({ name }) => name);
-  const [then, newest] = await Promise.all([
-    rowsAsOf<GapRow>(backend, "gap_change", names, at),
-    at === end ? undefined : rowsAsOf<GapRow>(backend, "gap_change", names, end),
-  ]);
-  return new Map(
-    names.map((name) => [
-      name,
-      inHindsight(parseGaps(then.get(name)), parseGaps((newest ?? then).get(name))),
-    ]),
-  );
+  const rows = await rowsAsOf<GapRow>(backend, "gap_change", names, at);
+  const stands = await hindsightOn(backend, at === end ? [] : [...rows.values()].flatMap(parseGaps), end);
+  return new Map(names.map((name) => [name, parseGaps(rows.get(name)).filter(stands)]));
 }
 
 /** Returns a test of whether a stretch of `[from, to)` had no gap. Stretches must be asked about in order. */
@@ -44,18 +65,15 @@ export async function completenessBetween(
   end: number,
 ): Promise<(start: number, stop: number) => boolean> {
   const { database, schema } = backend;
-  const [rows, newest] = await Promise.all([
-    database.query<GapRow>(
-      `select timestamp, gaps from ${schema}.gap_change where prime = $1 and timestamp < $3
+  const rows = await database.query<GapRow>(
+    `select timestamp, gaps from ${schema}.gap_change where prime = $1 and timestamp < $3
        and timestamp >= coalesce((select max(timestamp) from ${schema}.gap_change where prime = $1 and timestamp <= $2), 0)
        order by timestamp`,
-      [prime.name, from, Math.min(to, end + 1)],
-    ),
-    rowsAsOf<GapRow>(backend, "gap_change", [prime.name], end),
-  ]);
-  const newestGaps = parseGaps(newest.get(prime.name));
+    [prime.name, from, Math.min(to, end + 1)],
+  );
+  const stands = await hindsightOn(backend, rows.flatMap(parseGaps), end);
   const incomplete = rows.flatMap((row, index) =>
-    inHindsight(parseGaps(row), newestGaps).length > 0
+    parseGaps(row).some(stands)
       ? [
           {
             start: Number(row.timestamp),
