@@ -27,6 +27,7 @@ const Freshness = z.object({
   stale: z.boolean(),
   backfilling: z.boolean(),
   problem: z.string().nullable(),
+  historyId: z.string(),
   historyStart: Timestamp.nullable(),
   indexedTo: Timestamp.nullable(),
   finalTo: Timestamp.nullable(),

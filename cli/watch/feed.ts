@@ -2,7 +2,7 @@ import { z } from "zod/v4";
 import { STATUSES } from "../../src/rules/assess.js";
 import { CONSTRAINTS } from "../../src/rules/figures.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
-import type { Api } from "../client/api.js";
+import { type Api, ApiError } from "../client/api.js";
 import { DecimalText, PAGE_INFO, pageOf, Timestamp } from "../client/schemas.js";
 
 export const Alert = z.object({
@@ -32,10 +32,27 @@ const QUERY = `query Alerts($prime: String, $rulebook: Rulebook!, $after: String
   }
 }`;
 
-export async function fetchAlerts(
+async function fetchAlerts(
   api: Api,
   { prime, rulebook }: Feed,
   after: string | null,
 ): Promise<z.output<typeof Reply>["alerts"]> {
   return (await api(Reply, QUERY, { prime, rulebook: rulebook.toUpperCase(), after })).alerts;
+}
+
+/** Each page from `start` to the end of the feed, with the cursor that follows it. */
+export async function* pagesAfter(
+  api: Api,
+  feed: Feed,
+  start: string | null,
+): AsyncGenerator<{ items: Alert[]; cursor: string | null }> {
+  for (let cursor = start, hasMore = true; hasMore; ) {
+    const { items, pageInfo } = await fetchAlerts(api, feed, cursor);
+    const advanced = pageInfo.endCursor !== null && pageInfo.endCursor !== cursor;
+    if (!advanced && items.length > 0)
+      throw new ApiError("The API gave alerts, but did not move its cursor.");
+    cursor = pageInfo.endCursor ?? cursor;
+    hasMore = advanced && pageInfo.hasNextPage;
+    yield { items, cursor };
+  }
 }

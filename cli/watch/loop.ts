@@ -2,11 +2,18 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../../src/support/errors.js";
 import { nowSeconds } from "../../src/support/time.js";
 import { type Api, ApiError } from "../client/api.js";
-import { fetchFreshness } from "../client/schemas.js";
+import { type Freshness, fetchFreshness } from "../client/schemas.js";
 import { log } from "../log.js";
-import { fetchAlerts } from "./feed.js";
+import { type Alert, pagesAfter } from "./feed.js";
 import { START_AFRESH, type Store } from "./state.js";
-import { stopSkipping, takeAlert, takeHealth, takeTrouble } from "./transitions.js";
+import {
+  stopSkipping,
+  takeAlert,
+  takeHealth,
+  takeRevision,
+  takeTrouble,
+  trackBreaches,
+} from "./transitions.js";
 import type { Deliver } from "./webhook.js";
 
 export interface Watcher {
@@ -29,28 +36,38 @@ async function emptyOutbox({ store, deliver }: Watcher): Promise<void> {
 
 async function drainFeed(watcher: Watcher): Promise<void> {
   const { api, store } = watcher;
-  for (let hasMore = true; hasMore; ) {
-    const { cursor } = store.state;
-    const { items, pageInfo } = await fetchAlerts(api, store.state, cursor);
-    const advanced = pageInfo.endCursor !== null && pageInfo.endCursor !== cursor;
-    if (!advanced && items.length > 0)
-      throw new ApiError("The API gave alerts, but did not move its cursor.");
+  for await (const { items, cursor } of pagesAfter(api, store.state, store.state.cursor)) {
     // One write moves the cursor and queues the page, so no kill can do one without the other.
-    store.update({ ...items.reduce(takeAlert, store.state), cursor: pageInfo.endCursor ?? cursor });
+    store.update({ ...items.reduce(takeAlert, store.state), cursor });
     await emptyOutbox(watcher);
-    hasMore = advanced && pageInfo.hasNextPage;
   }
+}
+
+/** A re-index, as after a backdated declared amount, can open or remove a breach behind the cursor. */
+async function reviseHistory({ api, store }: Watcher, freshness: Freshness): Promise<void> {
+  const { historyId } = freshness;
+  const cursorAt = store.state.lastAlertAt ?? 0;
+  const isReady = (now: Freshness): boolean =>
+    now.historyId === historyId && !now.backfilling && (now.finalTo ?? 0) >= cursorAt;
+  if (historyId === store.state.historyId || !isReady(freshness)) return;
+  let open: Alert[] = [];
+  for await (const { items } of pagesAfter(api, store.state, null))
+    open = items.filter(({ timestamp }) => timestamp <= cursorAt).reduce(trackBreaches, open);
+  // Had another re-index begun meanwhile, the feed would have been cut short.
+  if (isReady(await fetchFreshness(api))) store.update(takeRevision(store.state, historyId, open));
 }
 
 async function poll(watcher: Watcher): Promise<void> {
   const { api, store } = watcher;
-  const { demo, stale, backfilling, problem } = await fetchFreshness(api);
+  const freshness = await fetchFreshness(api);
+  const { demo, stale, backfilling, problem } = freshness;
   if (store.state.cursor !== null && demo !== store.state.demo) {
     const [was, is] = demo ? ["real", "demo"] : ["demo", "real"];
     throw new ApiError(`The state file followed ${was} data, but the API serves ${is} data.`, "BAD_CURSOR");
   }
-  store.update({ demo });
+  store.update({ demo, historyId: store.state.historyId ?? freshness.historyId });
   await drainFeed(watcher);
+  await reviseHistory(watcher, freshness);
 
   store.update({ failingSinceMs: null });
   if (stale) {

@@ -8,7 +8,7 @@ import type { Alert } from "./feed.js";
 /** One thing to deliver. Its id is the same on every attempt. */
 export const Message = z.object({
   id: z.string(),
-  type: z.enum(["asc.alert", "indexer.stale", "indexer.unreachable", "indexer.recovered"]),
+  type: z.enum(["asc.alert", "asc.retracted", "indexer.stale", "indexer.unreachable", "indexer.recovered"]),
   timestamp: z.string(),
   demo: z.boolean(),
   text: z.string(),
@@ -36,6 +36,25 @@ export function alertMessage(alert: Alert, demo: boolean): Message {
     (slack === null ? "" : ` Slack: ${formatUsd(parseDecimal(slack))}.`) +
     (complete ? "" : " The figures had gaps, so check them before you act.");
   return { id, type: "asc.alert", timestamp, demo, text: marked(text, demo), data: alert };
+}
+
+/** Its id is new, since the same alert may have been sent and retracted before. */
+export function lateAlertMessage(alert: Alert, demo: boolean): Message {
+  const message = alertMessage(alert, demo);
+  return { ...message, id: `${alert.id}_${randomUUID()}`, text: `${message.text} A re-index found it.` };
+}
+
+export function retractionMessage(alert: Alert, demo: boolean): Message {
+  const timestamp = isoTime(alert.timestamp);
+  const text = `${alert.prime}: after a re-index, the breach of ${CONSTRAINT_LABELS[alert.constraint]} from ${timestamp} is no longer open.`;
+  return {
+    id: `${alert.id}_${randomUUID()}`,
+    type: "asc.retracted",
+    timestamp,
+    demo,
+    text: marked(text, demo),
+    data: alert,
+  };
 }
 
 export const newOutage = (since: number): Outage => ({ id: `outage_${randomUUID()}`, since });

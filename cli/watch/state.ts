@@ -23,8 +23,13 @@ const State = z.object({
   failingSinceMs: z.number().nullable(),
   /** The outage that was announced, until its recovery is. */
   outage: Outage.nullable(),
-  /** Set while `--from-now` skips the alerts before a second, with the breaches that are open so far. */
-  skipping: z.object({ before: z.number(), openBreaches: z.array(Alert) }).nullable(),
+  /** Set while `--from-now` skips the alerts before this second. */
+  skipBefore: z.number().nullable(),
+  /** The time of the last alert before the cursor, and the alerts whose breaches were open then. */
+  lastAlertAt: z.number().nullable(),
+  openBreaches: z.array(Alert),
+  /** The run of history that `openBreaches` is known to agree with. */
+  historyId: z.string().nullable(),
 });
 export type State = z.output<typeof State>;
 
@@ -71,7 +76,10 @@ const newState = (feed: Feed, fromNow: boolean): State => ({
   outbox: [],
   failingSinceMs: null,
   outage: null,
-  skipping: fromNow ? { before: nowSeconds(), openBreaches: [] } : null,
+  skipBefore: fromNow ? nowSeconds() : null,
+  lastAlertAt: null,
+  openBreaches: [],
+  historyId: null,
 });
 
 export function openStore(path: string, feed: Feed, fromNow: boolean): Store {

@@ -9,12 +9,14 @@ export interface Backend {
   database: Database;
   /** Quoted, for use in SQL. */
   schema: string;
+  historyId: string;
   plan: Plan;
 }
 
 export const createBackend = (database: Database, { schema, spec }: Build): Backend => ({
   database,
   schema: quoteName(schema),
+  historyId: schema,
   plan: createPlan(spec),
 });
 

@@ -106,3 +106,38 @@ it("with --from-now, skips history through a backfill, except a breach that is s
   await settle();
   expect(ids()).toEqual(["open", "new"]);
 });
+
+it("reports a breach that a re-index opens behind the cursor, and retracts one that it removes, once", async () => {
+  const at = (timestamp: number, fields: object = {}) => ({ timestamp, ...fields });
+  const cured = { previous: "BREACHED", status: "COMPLIANT" };
+  const last = alert("kept", at(400, { prime: "Keel" }));
+  const { start, settle, api, feed, receiver } = await setUp(
+    alert("old", at(100, { prime: "Grove" })),
+    alert("old-cured", at(200, { prime: "Grove", ...cured })),
+    alert("false", at(300)),
+    last,
+  );
+  const first = start();
+  await settle();
+  Object.assign(api.freshness, { historyId: "second", backfilling: true, finalTo: 50 });
+  feed.alerts = [];
+  await settle();
+  expect(receiver.posts).toHaveLength(4);
+
+  feed.alerts = [
+    alert("brief", at(60)),
+    alert("brief-cured", at(70, cured)),
+    alert("found", at(150, { prime: "Grove" })),
+    last,
+  ];
+  Object.assign(api.freshness, { backfilling: false, finalTo: 500 });
+  await settle();
+  await settle();
+  await first.stop();
+  start();
+  await settle();
+  expect(receiver.posts.slice(4).map(({ json }) => [json.type, json.data.id])).toEqual([
+    ["asc.alert", "found"],
+    ["asc.retracted", "false"],
+  ]);
+});

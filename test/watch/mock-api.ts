@@ -17,7 +17,7 @@ const schema = buildSchema(`
     ascSummary(prime: String!, from: Timestamp!, to: Timestamp!, rulebook: Rulebook = SPEC): AscSummary
     incentive(prime: String!, from: Timestamp!, to: Timestamp!, baseRate: Decimal!, referenceRate: Decimal!, rulebook: Rulebook = SPEC): Decimal
   }
-  type Freshness { demo: Boolean!, stale: Boolean!, backfilling: Boolean!, problem: String, historyStart: Timestamp, indexedTo: Timestamp, finalTo: Timestamp }
+  type Freshness { demo: Boolean!, stale: Boolean!, backfilling: Boolean!, problem: String, historyId: String!, historyStart: Timestamp, indexedTo: Timestamp, finalTo: Timestamp }
   type Prime { name: String!, ascExempt: Boolean!, maxPctLatentAsc: Decimal }
   type AscSummary { average: Decimal!, lowest: Decimal!, complete: Boolean! }
   type Alert { id: ID!, timestamp: Timestamp!, prime: String!, rulebook: Rulebook!, constraint: String!, previous: String!, status: String!, slack: Decimal, complete: Boolean! }
@@ -60,7 +60,10 @@ export async function mockApi(resolvers: object) {
     requests: 0,
     /** Answers in the API's place while it is set. */
     fault: undefined as ((response: ServerResponse) => unknown) | undefined,
-    freshness: { demo: false, stale: false, backfilling: false } as Record<string, unknown>,
+    freshness: { demo: false, stale: false, backfilling: false, historyId: "first" } as Record<
+      string,
+      unknown
+    >,
   };
   api.url = await serve(async (request, body, response) => {
     api.requests++;

@@ -149,6 +149,9 @@ export const FreshnessType = builder.objectRef<Freshness>("Freshness").implement
       nullable: true,
       description: "The first second that has figures.",
     }),
+    historyId: t.exposeString("historyId", {
+      description: "Changes with each re-index, after which past figures and alerts may differ.",
+    }),
     backfilling: t.exposeBoolean("backfilling", {
       description: "Whether the indexer is still working through the past.",
     }),

@@ -16,6 +16,7 @@ export interface Freshness {
   indexedTo: number | null;
   finalTo: number | null;
   historyStart: number | null;
+  historyId: string;
   backfilling: boolean;
   stale: boolean;
   problem: string | null;
@@ -48,7 +49,11 @@ function problemOf(
   return `Waiting for the next block of ${awaited}; its chain, its RPC or the indexer has stopped. ${behind}`;
 }
 
-export function freshnessOf({ plan }: Backend, progress: Progress, options: ApiOptions): Freshness {
+export function freshnessOf(
+  { plan, historyId }: Backend,
+  progress: Progress,
+  options: ApiOptions,
+): Freshness {
   const now = nowSeconds();
   const networks = indexedNetworks(plan).map(({ name, chainId }): NetworkFreshness => {
     const text = progress.checkpoints.get(name);
@@ -71,6 +76,7 @@ export function freshnessOf({ plan }: Backend, progress: Progress, options: ApiO
     indexedTo: progress.range?.end ?? null,
     finalTo: progress.finalTo ?? null,
     historyStart: progress.range?.start ?? null,
+    historyId,
     backfilling: progress.backfilling,
     stale: problem !== null,
     problem,
