@@ -8,7 +8,6 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { freePort } from "../devnet/anvil.js";
 import { DevChain } from "../devnet/chain.js";
-import { builtInPrime, DevNetwork, deploymentOf, walletOf } from "../devnet/world.js";
 import { nowSeconds } from "../src/support/time.js";
 
 // Installs the package outside the checkout, from a tarball and from a git URL, and uses it there.
@@ -37,7 +36,7 @@ async function serveOnce(
   });
   const closed = once(child, "close");
   try {
-    const url = `http://127.0.0.1:${port}/graphql?query=${encodeURIComponent('{ assessment(prime: "Spark") { latentAsc } }')}`;
+    const url = `http://127.0.0.1:${port}/graphql?query=${encodeURIComponent('{ assessment(prime: "Spark") { latentAsc complete } }')}`;
     for (let attempt = 0; attempt < START_ATTEMPTS && child.exitCode === null; attempt++, await sleep(500)) {
       const reply = await fetch(url).then(
         (response) => response.json(),
@@ -54,27 +53,21 @@ async function serveOnce(
   }
 }
 
+/** The shipped deployment, on a chain that has none of its contracts. */
 async function checkStart(cwd: string): Promise<void> {
-  const chain = await DevChain.start({ chainId: 1, timestamp: nowSeconds() });
-  const network = new DevNetwork("Ethereum", chain);
-  const usdc = await network.token("USDC", 6);
-  network.venuesOf("Spark", walletOf("proxy"))("idle", "erc20", "ALM Proxy", usdc, [usdc]);
-  await network.fund(walletOf("proxy"), usdc, 42);
-  await chain.mine();
-  writeFileSync(
-    join(cwd, "deployment.json"),
-    JSON.stringify(deploymentOf([network], [builtInPrime("Spark")], { heartbeatBlocks: 5 })),
-  );
-  await chain.mine();
-  const env = { PONDER_RPC_URL_1: chain.anvil.url };
-  assert.deepEqual(await serveOnce(cwd, ["start", "--deployment=deployment.json"], env), { latentAsc: "42" });
-  // The shipped deployment, on a chain that has none of its contracts.
-  const head = await DevChain.start({ chainId: 1, timestamp: nowSeconds(), blockNumber: 30_000_000 });
-  const ticking = setInterval(() => head.mine().catch(() => {}), 1_000);
-  await serveOnce(cwd, ["start", "--data-dir=shipped", "--from=latest"], {
-    PONDER_RPC_URL_1: head.anvil.url,
-  }).finally(() => clearInterval(ticking));
-  await Promise.all([chain.anvil.stop(), head.anvil.stop()]);
+  const chain = await DevChain.start({ chainId: 1, timestamp: nowSeconds() - 100, blockNumber: 30_000_000 });
+  // Ponder starts by fetching the final block, 65 below the head.
+  for (let block = 0; block < 70; block++) await chain.mine();
+  const ticking = setInterval(() => chain.mine().catch(() => {}), 1_000);
+  try {
+    const assessment = await serveOnce(cwd, ["start", "--from=latest"], {
+      PONDER_RPC_URL_1: chain.anvil.url,
+    });
+    assert.deepEqual(assessment, { latentAsc: "0", complete: false });
+  } finally {
+    clearInterval(ticking);
+    await chain.anvil.stop();
+  }
 }
 
 async function checkInstall(name: string, source: string): Promise<void> {

@@ -15,7 +15,7 @@ export interface Build {
 const TABLE_FORMAT = 1;
 
 /** The schema for analysts. Its views keep their names and columns, and follow the newest finished build. */
-export const PUBLIC_SCHEMA = "sky_asc";
+const PUBLIC_SCHEMA = "sky_asc";
 const PUBLIC_VIEWS = ["indexing_progress", "position", "prime_asc", "slack_history"];
 
 /** Editing these must not cost a re-index. */

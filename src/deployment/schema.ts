@@ -8,7 +8,7 @@ import { HOUR } from "../support/time.js";
 import { venueSchema } from "../venues/kinds.js";
 import { address, blockNumber, decimal, name, note, oneOfKinds, seconds } from "./fields.js";
 
-export const DEPLOYMENT_VERSION = 1;
+const DEPLOYMENT_VERSION = 1;
 
 const fraction = decimal.refine((value) => value <= WAD, "must be a fraction from 0 to 1: 5% is 0.05");
 

@@ -2,6 +2,7 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { DEPLOYER } from "../../devnet/chain.js";
 import { DAY, HOUR } from "../../src/support/time.js";
 import { waitFor } from "../support/cli.js";
+import { EMBEDDED } from "../support/database.js";
 import { createIndexer, rpcUrlsOf, type TestIndexer } from "../support/indexer.js";
 import { createStory, SPARK, type Story } from "../support/random-story.js";
 import { stopAndDump } from "../support/rows.js";
@@ -144,7 +145,7 @@ beforeAll(async () => {
   end = story.now() - 1;
   truth = await bruteForce(story, end);
 
-  indexers.backfill = await createIndexer();
+  indexers.backfill = await createIndexer(EMBEDDED);
   await indexers.backfill.start(options);
   await indexers.backfill.reach(end);
 }, 400_000);

@@ -1,71 +1,52 @@
-import { afterAll, beforeAll, expect, it } from "vitest";
+import { expect, it, onTestFinished } from "vitest";
 import { freePort } from "../../devnet/anvil.js";
 import { seededRandom } from "../../devnet/random.js";
 import { type Reply, rpcError, rpcResult } from "../support/loopback.js";
-import { API_KEY, createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
+import { API_KEY, createProxiedStory } from "../support/proxied-story.js";
 
-let story: ProxiedStory;
-let clean: Record<string, string[]>;
+const PASSING_FAULTS: Record<string, Reply> = {
+  "HTTP 429": { status: 429, body: "slow down" },
+  "a rate limit that echoes the key": rpcError(-32005, `rate limit for ${API_KEY}`),
+  "HTTP 502": { status: 502, body: "<html>" },
+  "HTTP 500": rpcError(-32603, "oops", 500),
+  "a time-out": "hang",
+  "a dropped connection": "drop",
+  "0x": rpcResult("0x"),
+  null: rpcResult(null),
+};
+const RANGE_LIMIT = rpcError(-32600, "You can make requests with up to a 3 block range", 400);
 
-beforeAll(async () => {
-  story = await createProxiedStory(11);
+it("ends in the same rows behind a dead primary URL, with a fallback that has every fault", async () => {
+  const story = await createProxiedStory(11);
+  onTestFinished(story.stop);
   await story.play(90);
   await story.tick(3);
-  clean = await story.cleanRows();
-});
-afterAll(() => story?.stop());
+  const clean = await story.cleanRows();
 
-const sometimes = (share: number, ...replies: Reply[]) => {
-  const random = seededRandom(replies.length);
-  return () => (random() < share ? replies[Math.floor(random() * replies.length)] : undefined);
-};
-
-it.each<[string, (request: any) => Reply | undefined]>([
-  [
-    "429s and 5xx",
-    sometimes(
-      0.2,
-      { status: 429, body: "slow down" },
-      rpcError(-32005, `rate limit for ${API_KEY}`),
-      { status: 502, body: "<html>" },
-      rpcError(-32603, "oops", 500),
-    ),
-  ],
-  ["time-outs and dropped connections", sometimes(0.04, "hang", "drop")],
-  ["passing 0x and null replies", sometimes(0.15, rpcResult("0x"), rpcResult(null))],
-  [
-    "a limit on the log range",
-    ({ method, params: [filter] }) =>
-      method === "eth_getLogs" && filter.toBlock - filter.fromBlock >= 3
-        ? rpcError(-32600, "You can make requests with up to a 3 block range", 400)
-        : undefined,
-  ],
-])("ends in the same rows through %s", async (_name, fault) => {
-  let injected = 0;
+  const random = seededRandom(4);
+  const faults = Object.values(PASSING_FAULTS);
+  const injected: Reply[] = [];
+  const faultFor = ({ method, params: [filter] }: any) => {
+    if (method === "eth_getLogs" && filter.toBlock - filter.fromBlock >= 3) return RANGE_LIMIT;
+    return random() < 0.25 ? faults[Math.floor(random() * faults.length)] : undefined;
+  };
   for (const proxy of story.proxies) {
     proxy.fault = (request) => {
-      const reply = fault(request);
-      if (reply) injected++;
+      const reply = faultFor(request);
+      if (reply) injected.push(reply);
       return reply;
     };
   }
+  const dead = `http://127.0.0.1:${await freePort()}`;
+  const urls = Object.entries(story.options.env).map(([name, url]) => [name, `${dead}, ${url}`]);
   const indexer = await story.newIndexer();
   await indexer.start({
     ...story.options,
-    env: { ...story.options.env, SKY_ASC_RPC_TIMEOUT_MS: "500", SKY_ASC_LOG_LEVEL: "debug" },
+    env: { ...Object.fromEntries(urls), SKY_ASC_RPC_TIMEOUT_MS: "500", SKY_ASC_LOG_LEVEL: "debug" },
   });
-  expect(await story.finish(indexer)).toEqual(clean);
-  expect(injected).toBeGreaterThan(10);
-  expect(indexer.log()).not.toContain(API_KEY);
-});
 
-it("ends in the same rows with a dead primary URL and a live fallback", async () => {
-  for (const proxy of story.proxies) proxy.fault = undefined;
-  const dead = `http://127.0.0.1:${await freePort()}`;
-  const env = Object.fromEntries(
-    Object.entries(story.options.env).map(([name, url]) => [name, `${dead}, ${url}`]),
-  );
-  const indexer = await story.newIndexer();
-  await indexer.start({ ...story.options, env });
   expect(await story.finish(indexer)).toEqual(clean);
+  for (const [name, fault] of Object.entries({ ...PASSING_FAULTS, "a limit on the log range": RANGE_LIMIT }))
+    expect(injected.filter((reply) => reply === fault).length, name).toBeGreaterThan(3);
+  expect(indexer.log()).not.toContain(API_KEY);
 });

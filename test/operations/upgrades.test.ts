@@ -7,11 +7,16 @@ import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.
 
 const HISTORY = `query ($after: String) { alerts(first: 1000, after: $after) { items { id } pageInfo { endCursor } }
   breaches(first: 1000) { items { id } } }`;
-const NOW = "{ assessments { prime asc collateralPortfolio positions { id amount } } }";
+const FIGURES =
+  "query ($at: Timestamp) { assessments(at: $at) { asc collateralPortfolio positions { id amount } } }";
 
 let story: ProxiedStory;
 let indexer: TestIndexer;
 let middle: number;
+/** The figures of a history that starts at the beginning. */
+let whole: Record<"middle" | "now", unknown>;
+
+const figuresAt = (at?: number) => indexer.query(FIGURES, { at });
 
 beforeAll(async () => {
   story = await createProxiedStory(31);
@@ -21,6 +26,8 @@ beforeAll(async () => {
   await story.play(30);
   await story.tick(70);
   indexer = await story.newIndexer();
+  await restart();
+  whole = { middle: await figuresAt(middle), now: await figuresAt() };
 });
 afterAll(() => story?.stop());
 
@@ -41,7 +48,6 @@ const schemas = () =>
   }));
 
 it("re-indexes a changed deployment from the cache, keeps ids and cursors, and prunes the old schema", async () => {
-  await restart();
   const before = await indexer.query(HISTORY);
   expect(before.breaches.items.length).toBeGreaterThan(2);
 
@@ -77,23 +83,16 @@ it("re-indexes a changed deployment from the cache, keeps ids and cursors, and p
 });
 
 it("starts mid-history with the right opening balances, and resumes there with or without the flag", async () => {
-  await restart();
-  const past =
-    "($at: Timestamp) { assessments(at: $at) { asc collateralPortfolio positions { id amount } } }";
-  const [then, now] = [await indexer.query(`query ${past}`, { at: middle }), await indexer.query(NOW)];
-
   await restart({ args: [`--from=${isoTime(middle)}`] });
   expect((await indexer.freshness()).historyStart).toBe(middle - 5);
-  expect([await indexer.query(`query ${past}`, { at: middle }), await indexer.query(NOW)]).toEqual([
-    then,
-    now,
-  ]);
+  expect(await figuresAt(middle)).toEqual(whole.middle);
+  expect(await figuresAt()).toEqual(whole.now);
 
   const latest = story.now();
   for (const args of [["--from=latest"], ["--from=latest"], []]) {
     await restart({ args });
     expect((await indexer.freshness()).historyStart).toBe(latest);
-    expect(await indexer.query(NOW)).toEqual(now);
+    expect(await figuresAt()).toEqual(whole.now);
   }
   expect(
     schemas()

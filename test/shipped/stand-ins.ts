@@ -4,7 +4,7 @@ import type { NetworkConfig } from "../../src/deployment/schema.js";
 import { shipped } from "./support.js";
 
 export const RAY = 10n ** 27n;
-export const SUSDS_RATE = (RAY * 105n) / 100n;
+const SUSDS_RATE = (RAY * 105n) / 100n;
 /** What each feed answers, where that is not 1. The feeds of sUSDS are in USDS. */
 const ANSWERS: Record<string, string> = {
   WETH: "2000",

@@ -4,6 +4,9 @@ import pg from "pg";
 /** Set it to run the integration tests on Postgres. Each test makes and drops a database of its own there. */
 export const POSTGRES_URL = process.env.TEST_DATABASE_URL;
 
+/** In place of a server's URL, for the tests that keep to the embedded database even when Postgres is there. */
+export const EMBEDDED = "";
+
 export async function queryPostgres(url: string, sql: string, params: unknown[] = []) {
   const client = new pg.Client(url);
   await client.connect();

@@ -1,4 +1,4 @@
-export async function postGraphql(baseUrl: string, query: string, variables?: object): Promise<any> {
+async function postGraphql(baseUrl: string, query: string, variables?: object): Promise<any> {
   const response = await fetch(`${baseUrl}/graphql`, {
     method: "POST",
     headers: { "content-type": "application/json" },

@@ -13,7 +13,7 @@ import { pointsBetween } from "./points.js";
 import { checkOrder, type IndexedRange, type Period } from "./progress.js";
 import { SpanReader } from "./spans.js";
 
-export const INTERVAL_SECONDS = { CHANGE: 1, HOUR, DAY } as const;
+const INTERVAL_SECONDS = { CHANGE: 1, HOUR, DAY } as const;
 export const MAX_SERIES_PAGE = 10_000;
 
 export interface SeriesRequest extends Period, PageRequest {

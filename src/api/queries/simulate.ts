@@ -12,7 +12,7 @@ import type { PrimeAssessment } from "./assessments.js";
 import type { HeldPosition } from "./positions.js";
 import { pricesAt } from "./prices.js";
 
-export const MAX_CHANGES = 100;
+const MAX_CHANGES = 100;
 
 export interface PositionChange extends Omit<PositionTraits, "queued"> {
   venue?: string | null | undefined;

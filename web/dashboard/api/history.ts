@@ -44,7 +44,7 @@ export interface Series extends Subject, Period {
 }
 
 /** The finest step that keeps a series to some thousands of points. */
-export function intervalFor({ from, to }: Period): Interval {
+function intervalFor({ from, to }: Period): Interval {
   if (to - from <= 6 * HOUR) return "CHANGE";
   return to - from <= 100 * DAY ? "HOUR" : "DAY";
 }

@@ -5,7 +5,7 @@ import { BUCKET_NAMES } from "../format/labels.js";
 import { Amount } from "../parts/figures.js";
 import { Tag } from "../parts/status.js";
 
-export const hasGap = (position: Position, gaps: readonly Gap[]): boolean =>
+const hasGap = (position: Position, gaps: readonly Gap[]): boolean =>
   gaps.some((gap) =>
     (["network", "venue", "token"] as const).every(
       (field) => gap[field] === null || gap[field] === position[field],

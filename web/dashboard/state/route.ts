@@ -16,7 +16,7 @@ export interface Route {
 
 const DEFAULT_RANGE: Preset = "90d";
 
-export function parseRoute(search: string): Route {
+function parseRoute(search: string): Route {
   const params = new URLSearchParams(search);
   const ignored: string[] = [];
   function read<Value>(name: string, parse: (text: string) => Value | undefined): Value | undefined {

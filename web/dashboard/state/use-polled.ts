@@ -2,7 +2,7 @@ import { useContext, useEffect, useRef, useState } from "preact/hooks";
 import { RequestError } from "../api/client.js";
 import { LastKnown } from "./last-known.js";
 
-export const REFRESH_MS = 5_000;
+const REFRESH_MS = 5_000;
 
 export interface Polled<Data> {
   /** The last answer. While `pending`, it answers the question before. */
