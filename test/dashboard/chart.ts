@@ -108,7 +108,8 @@ export function chartTests({ open, query, sparkBreach }: Suite) {
     expect(await valuesIn(page.locator(`${LATENT} .readout`))).toEqual(["-250000.5"]);
     await eventually(() => redPixels(page, LATENT)).toBeGreaterThan(100);
     expect(await redPixels(page, "[data-constraint=DAB]")).toBe(0);
-    await page.mouse.click(...(await placeOf(page, openedAt)));
+    // A pixel or so beside it.
+    await page.mouse.click(...(await placeOf(page, openedAt + DAY / 2)));
     expect(secondsOf(paramsOf(page).at)).toBe(openedAt);
   });
 
