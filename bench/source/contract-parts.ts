@@ -1,5 +1,6 @@
 import { type AbiEvent, type AbiFunction, type Address, type Hex, toEventSelector } from "viem";
 import { erc20 } from "../../abis/tokens.js";
+import { magnitude } from "../../src/rules/decimal.js";
 import { entryOf } from "../../src/support/collections.js";
 import { STRANGER, words } from "./chains.js";
 import type { TokenSymbol } from "./tokens.js";
@@ -51,7 +52,6 @@ export const emit = (address: Address, event: AbiEvent, indexed: Address[], data
   data,
 });
 
-const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 export const transfer = (token: Address, holder: Address, change: bigint, other = STRANGER): EmittedLog =>
   emit(token, erc20.Transfer, change > 0n ? [other, holder] : [holder, other], words(magnitude(change)));
 

@@ -1,4 +1,4 @@
-import { formatDecimal, type Usd } from "../../src/rules/decimal.js";
+import { formatDecimal, magnitude, type Usd } from "../../src/rules/decimal.js";
 import type { Constraint } from "../../src/rules/figures.js";
 
 export const CONSTRAINT_LABELS: Readonly<Record<Constraint, string>> = {
@@ -12,9 +12,8 @@ const CENT = 10n ** 16n;
 /** Dollars and cents for people, to the nearest cent. A shortfall under half a cent shows in full. */
 export function formatUsd(value: Usd): string {
   const sign = value < 0n ? "-" : "";
-  const magnitude = value < 0n ? -value : value;
-  const cents = (magnitude + CENT / 2n) / CENT;
-  if (cents === 0n && value < 0n) return `-$${formatDecimal(magnitude)}`;
+  const cents = (magnitude(value) + CENT / 2n) / CENT;
+  if (cents === 0n && value < 0n) return `-$${formatDecimal(-value)}`;
   return `${sign}$${(cents / 100n).toLocaleString("en-US")}.${String(cents % 100n).padStart(2, "0")}`;
 }
 

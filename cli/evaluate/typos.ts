@@ -1,4 +1,5 @@
 import { KNOWN_NAMES, nameKey } from "../../src/rules/names.js";
+import { unique } from "../../src/support/collections.js";
 import { isOneTypoApart } from "../input/spelling.js";
 
 export type NameField = keyof typeof KNOWN_NAMES;
@@ -47,5 +48,5 @@ export function likelyMeanings(field: NameField, name: string): string[] {
   const shortFor = SHORT_FORMS[field].get(stem);
   if (shortFor) return [shortFor];
   const near = SPELLINGS[field].filter(([known]) => known === stem || isOneTypoApart(known, key));
-  return [...new Set(near.map(([, meant]) => meant))];
+  return unique(near.map(([, meant]) => meant));
 }

@@ -19,13 +19,15 @@ export function parseDecimal(text: string, decimals = 18): bigint {
   }
   const shift = decimals + Number(exponent) - fraction.length;
   const digits = BigInt(whole + fraction);
-  const magnitude = shift >= 0 ? digits * 10n ** BigInt(shift) : digits / 10n ** BigInt(-shift);
-  return sign === "-" ? -magnitude : magnitude;
+  const unsigned = shift >= 0 ? digits * 10n ** BigInt(shift) : digits / 10n ** BigInt(-shift);
+  return sign === "-" ? -unsigned : unsigned;
 }
 
 /** Writes the shortest exact decimal, with no exponent. */
 export function formatDecimal(value: bigint, decimals = 18): string {
-  const digits = (value < 0n ? -value : value).toString().padStart(decimals + 1, "0");
+  const digits = magnitude(value)
+    .toString()
+    .padStart(decimals + 1, "0");
   const point = digits.length - decimals;
   let end = digits.length;
   while (end > point && digits[end - 1] === "0") end--;
@@ -41,3 +43,5 @@ export function divideDown(numerator: bigint, denominator: bigint): bigint {
 export const multiplyDown = (value: bigint, fraction: Fraction): bigint => divideDown(value * fraction, WAD);
 export const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
 export const greatest = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+
+export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);

@@ -1,3 +1,5 @@
+import { unique } from "../support/collections.js";
+
 /** Shorter pieces of a URL, such as `v2`, are no keys, and hiding them would garble the logs. */
 const MIN_KEY_LENGTH = 8;
 
@@ -15,6 +17,6 @@ export type Censor = (text: string) => string;
 
 /** Hides each secret and, where it is a URL, each part that a provider might echo in an error. */
 export function createCensor(secrets: readonly string[]): Censor {
-  const pieces = [...new Set(secrets.flatMap(piecesOf))].sort((a, b) => b.length - a.length);
+  const pieces = unique(secrets.flatMap(piecesOf)).sort((a, b) => b.length - a.length);
   return (text) => pieces.reduce((censored, piece) => censored.replaceAll(piece, "[censored]"), text);
 }

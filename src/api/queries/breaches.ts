@@ -1,6 +1,6 @@
 import { type Numeric, toNumber } from "../../database/database.js";
 import { decodeMoves, type MoveCause } from "../../history/records.js";
-import { least, type Usd } from "../../rules/decimal.js";
+import { least, magnitude, type Usd } from "../../rules/decimal.js";
 import type { Constraint } from "../../rules/figures.js";
 import { findPrime, type Prime } from "../../rules/prime.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
@@ -92,8 +92,6 @@ export interface Cause extends MoveCause {
   network: string;
   deltaUsd: Usd;
 }
-
-const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 
 /** What moved the Prime's positions in the second that the breach opened, as its rulebook counts value. */
 export async function readCauses(backend: Backend, { prime, rulebook, timestamp }: Breach): Promise<Cause[]> {

@@ -1,9 +1,8 @@
-import { formatDecimal, parseDecimal, WAD } from "../../../src/rules/decimal.js";
+import { formatDecimal, magnitude, parseDecimal, WAD } from "../../../src/rules/decimal.js";
 
 const MINUS = "−";
 const UNITS = ["", "K", "M", "B", "T"];
 
-export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 const signOf = (value: bigint, plus: boolean): string => (value < 0n ? MINUS : plus && value > 0n ? "+" : "");
 
 export interface Style {

@@ -1,9 +1,9 @@
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
-import { parseDecimal } from "../../../src/rules/decimal.js";
+import { magnitude, parseDecimal } from "../../../src/rules/decimal.js";
 import type { Slack } from "../api/types.js";
 import { RULES } from "../format/labels.js";
-import { magnitude, percent, shareOf } from "../format/money.js";
+import { percent, shareOf } from "../format/money.js";
 import { LastKnown } from "../state/last-known.js";
 import { Amount } from "./figures.js";
 import { toneOf } from "./status.js";
