@@ -1,8 +1,11 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { isShuttingDown, shutDown } from "../service/shutdown.js";
 import { RuleError } from "../src/rules/errors.js";
+import { log } from "../src/settings/log.js";
 import { UserError } from "../src/support/errors.js";
+import { packagePath } from "../src/support/paths.js";
 import { addDemoCommand } from "./commands/demo.js";
 import { addDoctorCommand } from "./commands/doctor.js";
 import { addEvaluateCommand } from "./commands/evaluate.js";
@@ -11,9 +14,6 @@ import { addReportCommand } from "./commands/report.js";
 import { addServeCommand } from "./commands/serve.js";
 import { addStartCommand } from "./commands/start.js";
 import { addWatchCommand } from "./commands/watch.js";
-import { log } from "./log.js";
-import { packagePath } from "./paths.js";
-import { isShuttingDown, shutDown } from "./run/shutdown.js";
 
 const EXIT_BAD_INPUT = 2;
 const EXIT_INTERNAL = 70;

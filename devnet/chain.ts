@@ -9,11 +9,11 @@ import {
   type Hex,
   numberToHex,
 } from "viem";
-import { packagePath } from "../cli/paths.js";
 import { sendRpc } from "../src/chain/endpoint.js";
 import { MULTICALL3 } from "../src/chain/multicall.js";
-import { lowerCase } from "../src/chain/reader.js";
+import { lowerCase } from "../src/support/address.js";
 import { present } from "../src/support/errors.js";
+import { packagePath } from "../src/support/paths.js";
 import { type Anvil, type AnvilOptions, startAnvil } from "./anvil.js";
 
 export interface Artifact {

@@ -26,7 +26,7 @@ async function buildNode(): Promise<void> {
   // The indexer's code is part of a build's identity, so it is bundled apart from the API and the commands.
   const { metafile } = await build({
     ...shared,
-    entryPoints: { indexer: "cli/indexer-main.ts" },
+    entryPoints: { indexer: "service/indexer-main.ts" },
     metafile: true,
   });
   const { dependencies } = JSON.parse(readFileSync("package.json", "utf8")) as {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { packagePath } from "../cli/paths.js";
+import { packagePath } from "../src/support/paths.js";
 import { DAY } from "../src/support/time.js";
 import { waitFor } from "./support/cli.js";
 import { type Demo, startDemo } from "./support/demo.js";

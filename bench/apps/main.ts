@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
-import { rpcOf } from "../../cli/run/rpcs.js";
-import { loadSettings } from "../../cli/settings.js";
 import { ponderConfig } from "../../ponder.config.js";
+import { rpcOf } from "../../service/rpcs.js";
 import { createLogFetcher } from "../../src/chain/logs.js";
 import { createPlan } from "../../src/deployment/plan.js";
 import { blockSources, logSources } from "../../src/indexing/sources.js";
 import { launchPonder } from "../../src/ponder/launch.js";
 import { PonderRequests } from "../../src/ponder/requests.js";
+import { loadSettings } from "../../src/settings/load.js";
 import type { AppName, Handler, ReferenceApp } from "./app.js";
 
 // Runs a reference app with the sources, the RPC client and the launcher of `sky-asc start`.

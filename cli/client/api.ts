@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
+import { hideInLogs } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { describeFetchFailure, fetchWithin } from "../../src/support/http.js";
-import { hideInLogs } from "../log.js";
 
 /** A request that gave no usable answer. The message holds no part of the URL. */
 export class ApiError extends UserError {

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
+import type { DemoFlags } from "../../service/demo.js";
 import { dataDirOption, hostOption, portOption } from "../options.js";
-import type { DemoFlags } from "../run/demo.js";
 
 export function addDemoCommand(program: Command): void {
   program
@@ -10,5 +10,5 @@ export function addDemoCommand(program: Command): void {
     .addOption(hostOption())
     .addOption(dataDirOption())
     .addOption(new Option("--replay-after <seconds>", "start over sooner").argParser(Number).hideHelp())
-    .action(async (flags: DemoFlags) => (await import("../run/demo.js")).runDemo(flags));
+    .action(async (flags: DemoFlags) => (await import("../../service/demo.js")).runDemo(flags));
 }

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { PruneFlags } from "../../service/prune.js";
 import { dataDirOption } from "../options.js";
-import type { PruneFlags } from "../run/prune.js";
 
 export function addPruneCommand(program: Command): void {
   program
@@ -11,5 +11,5 @@ export function addPruneCommand(program: Command): void {
       "--price-outages",
       "also forget DefiLlama's outages, so that the next start re-indexes and asks again",
     )
-    .action(async (flags: PruneFlags) => (await import("../run/prune.js")).runPrune(flags));
+    .action(async (flags: PruneFlags) => (await import("../../service/prune.js")).runPrune(flags));
 }

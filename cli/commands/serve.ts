@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { Address } from "../../service/http-server.js";
 import { hostOption, portOption } from "../options.js";
-import type { Address } from "../run/http-server.js";
 
 export function addServeCommand(program: Command): void {
   program
@@ -8,5 +8,5 @@ export function addServeCommand(program: Command): void {
     .description("serve the API and the dashboard from Postgres, with no indexer")
     .addOption(portOption())
     .addOption(hostOption())
-    .action(async (address: Address) => (await import("../run/replica.js")).runReplica(address));
+    .action(async (address: Address) => (await import("../../service/replica.js")).runReplica(address));
 }

@@ -1,8 +1,8 @@
 import { type Command, Option } from "commander";
-import { log } from "../log.js";
+import { loadSettings } from "../../src/settings/load.js";
+import { log } from "../../src/settings/log.js";
+import { deploymentPath } from "../../src/support/paths.js";
 import { dataDirOption, deploymentOption, fromOption, hostOption, portOption } from "../options.js";
-import { deploymentPath } from "../paths.js";
-import { loadSettings } from "../settings.js";
 
 interface StartFlags {
   deployment?: string;
@@ -17,12 +17,12 @@ async function start(flags: StartFlags): Promise<void> {
   const settings = loadSettings();
   if (flags.orDemo && settings.rpcUrls.size === 0 && !flags.deployment && !settings.deployment) {
     log("No RPC URL and no deployment are set, so this runs `sky-asc demo`.");
-    return (await import("../run/demo.js")).runDemo(flags);
+    return (await import("../../service/demo.js")).runDemo(flags);
   }
   const { loadDeployment } = await import("../../src/deployment/load.js");
-  const { parseFrom } = await import("../run/start-point.js");
-  const { Service, selectNetworks } = await import("../run/service.js");
-  const { probeNetwork } = await import("../run/rpcs.js");
+  const { parseFrom } = await import("../../service/start-point.js");
+  const { Service, selectNetworks } = await import("../../service/service.js");
+  const { probeNetwork } = await import("../../service/rpcs.js");
   const loaded = loadDeployment(deploymentPath(flags.deployment ?? settings.deployment));
   const from = flags.from === undefined ? undefined : parseFrom(flags.from);
   const networks = selectNetworks(loaded.deployment, settings);

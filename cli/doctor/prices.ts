@@ -1,10 +1,10 @@
 import type { Address } from "viem";
 import { ReadFailure } from "../../src/chain/reader.js";
 import type { Network, Plan, Token, TokenSource } from "../../src/deployment/plan.js";
-import { observePrices, type SourceReading } from "../../src/prices/observe.js";
+import { observePrices, type SourceReading } from "../../src/portfolio/price-readings.js";
+import { type Price, type PriceInputs, resolvePrice } from "../../src/portfolio/prices.js";
 import { ServiceOutage } from "../../src/prices/offchain/client.js";
 import { createDefillamaApi } from "../../src/prices/offchain/defillama-api.js";
-import { type Price, type PriceInputs, resolvePrice } from "../../src/prices/resolve.js";
 import type { PriceContext } from "../../src/prices/source.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
 import type { Settings } from "../../src/settings/read.js";

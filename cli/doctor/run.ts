@@ -1,14 +1,14 @@
+import { parseFrom } from "../../service/start-point.js";
 import { loadDeployment } from "../../src/deployment/load.js";
 import { createPlan } from "../../src/deployment/plan.js";
 import { createCensor } from "../../src/settings/censor.js";
+import { loadSettings } from "../../src/settings/load.js";
+import { log } from "../../src/settings/log.js";
 import { rpcVariable, type Settings } from "../../src/settings/read.js";
 import { UserError } from "../../src/support/errors.js";
+import { deploymentPath } from "../../src/support/paths.js";
 import { printable } from "../../src/support/text.js";
 import { nowSeconds } from "../../src/support/time.js";
-import { log } from "../log.js";
-import { deploymentPath } from "../paths.js";
-import { parseFrom } from "../run/start-point.js";
-import { loadSettings } from "../settings.js";
 import { checkUrls } from "./connection.js";
 import { checkDeclared } from "./declared.js";
 import { checkNetwork } from "./network.js";

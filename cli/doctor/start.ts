@@ -1,8 +1,8 @@
+import { type From, findStartBlocks } from "../../service/start-point.js";
 import type { NetworkConfig } from "../../src/deployment/schema.js";
 import type { Settings } from "../../src/settings/read.js";
 import { UserError } from "../../src/support/errors.js";
 import { isoTime } from "../../src/support/time.js";
-import { type From, findStartBlocks } from "../run/start-point.js";
 import { type Check, passed } from "./check.js";
 import { connect, type Endpoint, interrupted } from "./connection.js";
 

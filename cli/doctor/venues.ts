@@ -1,8 +1,8 @@
 import { ReadFailure } from "../../src/chain/reader.js";
 import type { ChainVenue, Debt, Token } from "../../src/deployment/plan.js";
+import { readDebt } from "../../src/portfolio/debt.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
 import { sameName } from "../../src/rules/names.js";
-import { readDebt } from "../../src/venues/debt.js";
 import { checkExpectations, describeMismatch, expectDecimals } from "../../src/venues/expectations.js";
 import type { Expectation, Holding } from "../../src/venues/kind.js";
 import { formatUsd } from "../client/wording.js";

@@ -1,12 +1,12 @@
 import { type Fraction, WAD } from "../../src/rules/decimal.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { nowSeconds, parseTime } from "../../src/support/time.js";
 import type { DecimalMark } from "../input/amounts.js";
 import { parseRatio } from "../input/ratios.js";
 import { readSource } from "../input/source.js";
 import { parseOption, quoted, ValueError } from "../input/table.js";
-import { log } from "../log.js";
 import { type Evaluation, evaluateText } from "./evaluation.js";
 import { parseOwner } from "./positions.js";
 import { jsonChunks } from "./print-json.js";

@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
+import { log } from "../../src/settings/log.js";
 import { codeOf, messageOf, UserError } from "../../src/support/errors.js";
 import { decodeText } from "../../src/support/text.js";
-import { log } from "../log.js";
 
 const MAX_INPUT_MIB = 256;
 

@@ -1,6 +1,6 @@
+import { log } from "../../src/settings/log.js";
 import { connectApi } from "../client/api.js";
 import { exactJson } from "../client/wording.js";
-import { log } from "../log.js";
 import { buildReport, type Report } from "./build.js";
 import { formatCsv } from "./csv.js";
 import { formatMarkdown } from "./markdown.js";

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { nowSeconds } from "../../src/support/time.js";
 import { type Api, ApiError } from "../client/api.js";
 import { type Freshness, fetchFreshness } from "../client/schemas.js";
-import { log } from "../log.js";
 import { type Alert, pagesAfter } from "./feed.js";
 import { START_AFRESH, type Store } from "./state.js";
 import {

@@ -1,10 +1,10 @@
 import { z } from "zod/v4";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { loadSettings } from "../../src/settings/load.js";
+import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { DAY } from "../../src/support/time.js";
 import { connectApi, parseSecretUrl } from "../client/api.js";
-import { log } from "../log.js";
-import { loadSettings } from "../settings.js";
 import { watchForever } from "./loop.js";
 import { openStore } from "./state.js";
 import { createDeliverer, type WebhookFormat } from "./webhook.js";

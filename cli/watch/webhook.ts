@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Webhook } from "standardwebhooks";
+import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { describeFetchFailure, fetchWithin } from "../../src/support/http.js";
 import { printable } from "../../src/support/text.js";
-import { log } from "../log.js";
 import type { Message } from "./messages.js";
 
 const MAX_BACKOFF_MS = 60_000;

@@ -1,6 +1,6 @@
-import type { Build } from "../database/builds.js";
 import { type Database, quoteName } from "../database/database.js";
 import { createPlan, type Plan } from "../deployment/plan.js";
+import type { Build } from "../history/build.js";
 import type { Settings } from "../settings/read.js";
 import { ApiError } from "./errors.js";
 

@@ -7,6 +7,7 @@ import {
   type Hex,
   toFunctionSelector,
 } from "viem";
+import { lowerCase } from "../support/address.js";
 import { entryOf } from "../support/collections.js";
 import type { LogQuery } from "./logs.js";
 import type { Call, CallResult } from "./multicall.js";
@@ -50,8 +51,6 @@ export interface Reader {
 export interface ReaderBackend extends Omit<Reader, "read" | "readDirect"> {
   call(call: Call): CallResult | Promise<CallResult>;
 }
-
-export const lowerCase = (address: Address): Address => address.toLowerCase() as Address;
 
 const selectors = new Map<AbiFunction, Hex>();
 

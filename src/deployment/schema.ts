@@ -1,4 +1,5 @@
 import { z } from "zod/v4";
+import { address, blockNumber, decimal, name, note, oneOfKinds, seconds } from "../input/fields.js";
 import { coinId, defillamaSchema } from "../prices/defillama.js";
 import { pragmaSchema } from "../prices/offchain/pragma.js";
 import { priceSourceSchema } from "../prices/sources.js";
@@ -6,7 +7,6 @@ import { WAD } from "../rules/decimal.js";
 import { MAX_PCT_LATENT_ASC } from "../rules/prime.js";
 import { HOUR } from "../support/time.js";
 import { venueSchema } from "../venues/kinds.js";
-import { address, blockNumber, decimal, name, note, oneOfKinds, seconds } from "./fields.js";
 
 const DEPLOYMENT_VERSION = 1;
 

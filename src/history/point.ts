@@ -1,11 +1,18 @@
-import type { totalsChange } from "../../ponder.schema.js";
 import { type Figures, figuresOf, incentiveBase } from "../rules/figures.js";
 import type { Prime } from "../rules/prime.js";
 import type { Rulebook } from "../rules/rulebooks.js";
 import type { Totals } from "../rules/totals.js";
 import { SLACK_SERIES } from "./series.js";
 
-export type TotalsRow = typeof totalsChange.$inferSelect;
+type TotalsColumn =
+  `${Rulebook}${"Resting" | "Latent" | "Portfolio" | "Dab" | "AscSeconds" | "IncentiveSeconds"}`;
+
+/** A row of `totals_change`. */
+export interface TotalsRow extends Record<TotalsColumn, bigint> {
+  key: string;
+  timestamp: number;
+  changed: number;
+}
 
 /** A Prime's figures from one second until its next point. */
 export interface Point {

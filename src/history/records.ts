@@ -1,14 +1,5 @@
 import type { Hex } from "viem";
 
-export interface Gap {
-  network: string;
-  venue?: string | undefined;
-  token?: string | undefined;
-  message: string;
-  /** No contract was there. Once one appears empty, it is known that the venue held nothing before. */
-  absent?: true | undefined;
-}
-
 export interface MoveCause {
   kind: "TRANSACTION" | "DRIFT" | "PRICE" | "SCHEDULE" | "OPENING";
   transactionHash?: Hex | undefined;

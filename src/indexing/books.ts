@@ -1,14 +1,14 @@
 import { type ChainVenue, indexedNetworks, type Network, type Plan, type Venue } from "../deployment/plan.js";
 import type { MoveCause } from "../history/records.js";
-import type { PriceReadings } from "../prices/observe.js";
+import type { PriceReadings } from "../portfolio/price-readings.js";
+import { type Valuation, valueVenue } from "../portfolio/valuation.js";
+import type { VenueState } from "../portfolio/venue-state.js";
 import { declarationDates } from "../venues/declared.js";
 import { DebtBook } from "./debt-book.js";
 import { Judge } from "./judge.js";
 import { Ledger } from "./ledger.js";
 import { PriceBook } from "./price-book.js";
 import type { Rows } from "./rows.js";
-import { type Valuation, valueVenue } from "./valuation.js";
-import type { VenueState } from "./venue-state.js";
 import { StoredMap } from "./working-state.js";
 
 /** The dates at which a venue's value changes with no help from a chain, latest first. */

@@ -1,25 +1,10 @@
 import { debtChange } from "../../ponder.schema.js";
-import { optional, type Reader } from "../chain/reader.js";
 import type { Network, Plan } from "../deployment/plan.js";
-import { all } from "../support/async.js";
+import type { DebtReadings } from "../portfolio/debt.js";
 import { sum, unique } from "../support/collections.js";
-import { readDebt } from "../venues/debt.js";
 import type { Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
 import { StoredMap } from "./working-state.js";
-
-/** By the debt's place in the plan. Null where the read failed, or the debt is on another network. */
-export type DebtReadings = (bigint | null)[];
-
-export const readDebts = (plan: Plan, network: Network, reader: Reader): Promise<DebtReadings> =>
-  all(
-    plan.debts.map(async (debt) => {
-      if (debt.network !== network) return null;
-      return reader.blockNumber < (debt.startBlock ?? 0)
-        ? 0n
-        : ((await optional(readDebt(reader, debt))) ?? null);
-    }),
-  );
 
 /** Each Prime's debt over all its ilks: unknown while any one of them is. */
 export class DebtBook {

@@ -1,15 +1,15 @@
 import type { Address, Hex } from "viem";
 import type { BlockRef } from "../chain/blocks.js";
 import type { ChainVenue, Plan } from "../deployment/plan.js";
-import { observePrices, type PriceReadings } from "../prices/observe.js";
+import { readDebts } from "../portfolio/debt.js";
+import { observePrices, type PriceReadings } from "../portfolio/price-readings.js";
+import { applyLog, isIgnored, mayReadOnLog, readVenue, type VenueState } from "../portfolio/venue-state.js";
 import type { PriceContext } from "../prices/source.js";
 import { all } from "../support/async.js";
 import { Books } from "./books.js";
-import { readDebts } from "./debt-book.js";
 import type { NetworkLink } from "./network-link.js";
 import type { Rows } from "./rows.js";
 import { writeStaticRows } from "./static-rows.js";
-import { applyLog, isIgnored, mayReadOnLog, readVenue, type VenueState } from "./venue-state.js";
 import { swapCursor } from "./working-state.js";
 
 export interface BlockEvent {

@@ -1,13 +1,14 @@
 import { gapChange, positionChange } from "../../ponder.schema.js";
 import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
-import { decodeMoves, encodeMoves, type Gap, type Move, type MoveCause } from "../history/records.js";
+import { decodeMoves, encodeMoves, type Move, type MoveCause } from "../history/records.js";
+import type { Gap } from "../portfolio/gap.js";
+import type { Valuation, ValuedPosition } from "../portfolio/valuation.js";
 import type { Prime } from "../rules/prime.js";
 import type { Rulebook } from "../rules/rulebooks.js";
 import { addToTotals, countedUsd, emptyTotals, type Totals } from "../rules/totals.js";
 import { rpcVariable } from "../settings/read.js";
 import type { RowOf, Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
-import type { Valuation, ValuedPosition } from "./valuation.js";
 
 type PositionRow = RowOf<typeof positionChange>;
 

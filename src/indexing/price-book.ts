@@ -1,7 +1,7 @@
 import { priceChange } from "../../ponder.schema.js";
 import type { Network, Plan, Token, TokenSource } from "../deployment/plan.js";
-import type { PriceReadings, SourceReading } from "../prices/observe.js";
-import { type Price, resolvePrice } from "../prices/resolve.js";
+import type { PriceReadings, SourceReading } from "../portfolio/price-readings.js";
+import { type Price, resolvePrice } from "../portfolio/prices.js";
 import type { Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
 import { StoredMap } from "./working-state.js";

@@ -3,7 +3,6 @@ import { dirname, join } from "node:path";
 import { Hono } from "hono";
 import type { Rpc } from "../chain/rpc.js";
 import type { Database } from "../database/database.js";
-import type { Registry } from "../indexing/handlers.js";
 
 // Everything that leans on Ponder's internals is in this folder, and is why its version is pinned.
 
@@ -16,7 +15,7 @@ export interface PonderApp {
   /** By chain id. */
   rpcs: ReadonlyMap<number, Rpc>;
   /** Loaded late, because a table takes its schema's name when it is defined. */
-  load(): Promise<{ tables: object; register(registry: Registry): void }>;
+  load(): Promise<{ tables: object; register(registry: never): void }>;
   /** Runs once Ponder has opened and rolled back the database, before its first event. */
   onDatabase(database: Database): Promise<void>;
 }

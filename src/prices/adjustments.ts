@@ -1,5 +1,5 @@
 import { z } from "zod/v4";
-import { decimal, positiveDecimal, time } from "../deployment/fields.js";
+import { decimal, positiveDecimal, time } from "../input/fields.js";
 import { least, WAD } from "../rules/decimal.js";
 import { DAY } from "../support/time.js";
 import { type Observation, RATE_ONE, toRate } from "./source.js";

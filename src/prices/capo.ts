@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
 import { aggregator, capoAdapter } from "../../abis/oracles.js";
 import { optional, ReadFailure } from "../chain/reader.js";
-import { address, seconds } from "../deployment/fields.js";
+import { address, seconds } from "../input/fields.js";
 import { all } from "../support/async.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import { readFreshRound } from "./chainlink.js";

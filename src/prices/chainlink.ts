@@ -2,7 +2,7 @@ import type { Address } from "viem";
 import { z } from "zod/v4";
 import { aggregator } from "../../abis/oracles.js";
 import { ReadFailure } from "../chain/reader.js";
-import { address, seconds } from "../deployment/fields.js";
+import { address, seconds } from "../input/fields.js";
 import { all } from "../support/async.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import {

@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
 import { chronicle } from "../../abis/oracles.js";
 import { ReadFailure } from "../chain/reader.js";
-import { address, seconds } from "../deployment/fields.js";
+import { address, seconds } from "../input/fields.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import { checkAge, definePriceSource, feedPlacement, feedQuotes, sourceSchema, toRate } from "./source.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod/v4";
-import { oneOfKinds } from "../deployment/fields.js";
+import { oneOfKinds } from "../input/fields.js";
 import { all } from "../support/async.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import { capoLeg, capoSource } from "./capo.js";

@@ -2,10 +2,9 @@ import { z } from "zod/v4";
 import { curvePool } from "../../abis/curve.js";
 import { erc20 } from "../../abis/tokens.js";
 import { ReadFailure } from "../chain/reader.js";
-import { address } from "../deployment/fields.js";
+import { address, tokenList } from "../input/fields.js";
+import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
-import { tokenList } from "../venues/kind.js";
-import { sameAddress } from "../venues/toolkit.js";
 import { definePriceSource, sourceSchema, toRate } from "./source.js";
 
 /** An LP token at its liquidation value. The pool's virtual price would assume that every peg holds. */

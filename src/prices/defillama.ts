@@ -1,6 +1,6 @@
 import { z } from "zod/v4";
 import { ReadFailure } from "../chain/reader.js";
-import { seconds } from "../deployment/fields.js";
+import { seconds } from "../input/fields.js";
 import { HOUR, startOf } from "../support/time.js";
 import { type CoinQuote, definePriceSource, sourceSchema, toRate } from "./source.js";
 

@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
 import { erc4626 } from "../../abis/tokens.js";
 import { ReadFailure } from "../chain/reader.js";
-import { name } from "../deployment/fields.js";
+import { name } from "../input/fields.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import { definePriceSource, sourceSchema, toRate } from "./source.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod/v4";
-import { decimal } from "../deployment/fields.js";
+import { decimal } from "../input/fields.js";
 import { definePriceSource, sourceSchema, toRate } from "./source.js";
 
 export const fixedSource = definePriceSource({

@@ -1,5 +1,5 @@
 import { z } from "zod/v4";
-import { name } from "../deployment/fields.js";
+import { name } from "../input/fields.js";
 import { definePriceSource, RATE_ONE, sourceSchema } from "./source.js";
 
 export const sameAsSource = definePriceSource({

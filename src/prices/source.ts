@@ -1,8 +1,8 @@
 import type { Address } from "viem";
 import { z } from "zod/v4";
 import { type Reader, ReadFailure } from "../chain/reader.js";
-import { name, note } from "../deployment/fields.js";
-import type { TokenInfo } from "../venues/kind.js";
+import type { TokenInfo } from "../chain/token.js";
+import { name, note } from "../input/fields.js";
 
 /** Rates carry 36 decimals, so that a chain of them rounds only once, in the final price. */
 export const RATE_DECIMALS = 36;

@@ -1,5 +1,5 @@
 import type { z } from "zod/v4";
-import { oneOfKinds } from "../deployment/fields.js";
+import { oneOfKinds } from "../input/fields.js";
 import { present } from "../support/errors.js";
 import { capoSource } from "./capo.js";
 import { chainlinkSource } from "./chainlink.js";

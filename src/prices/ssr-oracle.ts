@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
 import { ssrOracle } from "../../abis/sky.js";
 import { ReadFailure } from "../chain/reader.js";
-import { address, name } from "../deployment/fields.js";
+import { address, name } from "../input/fields.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import { definePriceSource, sourceSchema, toRate } from "./source.js";
 

@@ -1,10 +1,12 @@
 import { z } from "zod/v4";
 import { basin, psm3 } from "../../abis/sky.js";
 import { erc20 } from "../../abis/tokens.js";
+import { tokenList } from "../input/fields.js";
+import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
 import { onPoolActivity, type PoolShare, poolShareHoldings } from "./pool-share.js";
-import { expectAddress, on, sameAddress } from "./toolkit.js";
+import { expectAddress, on } from "./toolkit.js";
 
 /** Grove's Basin: shares as in PSM3, a pocket that may lend its swap token out, and fund tokens in redemption. */
 export const basinKind = defineVenueKind(

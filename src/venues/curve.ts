@@ -1,10 +1,10 @@
 import { z } from "zod/v4";
 import { curve3pool, curveNg, curvePool } from "../../abis/curve.js";
 import { erc20 } from "../../abis/tokens.js";
-import { lowerCase } from "../chain/reader.js";
-import { address } from "../deployment/fields.js";
+import { address, tokenList } from "../input/fields.js";
+import { lowerCase } from "../support/address.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
 import { onPoolActivity, type PoolShare, poolShareHoldings } from "./pool-share.js";
 import { onTransfer, poolLegs } from "./toolkit.js";
 

@@ -1,8 +1,8 @@
 import { z } from "zod/v4";
-import { decimal, endsAfterStart, name, note, time } from "../deployment/fields.js";
+import { decimal, endsAfterStart, name, note, time, tokenList } from "../input/fields.js";
 import { WAD } from "../rules/decimal.js";
 import { DAY, isoTime } from "../support/time.js";
-import { commonVenueFields, tokenList } from "./kind.js";
+import { commonVenueFields } from "./kind.js";
 
 /** Capital that no EVM chain shows. Its network is only a label, and need not be among the deployment's. */
 export const declaredSchema = z

@@ -3,7 +3,7 @@ import { z } from "zod/v4";
 import { erc7540 } from "../../abis/lending.js";
 import { erc20, erc4626 } from "../../abis/tokens.js";
 import { optional, type Reader, ReadFailure } from "../chain/reader.js";
-import { address } from "../deployment/fields.js";
+import { address } from "../input/fields.js";
 import { all } from "../support/async.js";
 import { sum } from "../support/collections.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";

@@ -1,7 +1,8 @@
 import { erc20 } from "../../abis/tokens.js";
 import { optional, type Reader } from "../chain/reader.js";
+import type { TokenInfo } from "../chain/token.js";
 import { all } from "../support/async.js";
-import type { Expectation, TokenInfo } from "./kind.js";
+import type { Expectation } from "./kind.js";
 
 export const expectDecimals = ({ symbol, address, decimals }: TokenInfo): Expectation => ({
   what: `${symbol}'s decimals()`,

@@ -1,10 +1,10 @@
 import { z } from "zod/v4";
 import { erc20 } from "../../abis/tokens.js";
 import { gUni, v3Pool } from "../../abis/uniswap.js";
-import { address, decimal } from "../deployment/fields.js";
+import { address, decimal, tokenList } from "../input/fields.js";
 import { formatDecimal } from "../rules/decimal.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
 import { onPoolActivity, type PoolShare, poolShareHoldings } from "./pool-share.js";
 import { expectAddress, onTransfer, poolLegs } from "./toolkit.js";
 

@@ -1,7 +1,17 @@
 import type { AbiEvent, Address, Hex } from "viem";
 import { z } from "zod/v4";
 import type { Reader } from "../chain/reader.js";
-import { address, blockNumber, decimal, endsAfterStart, name, note, time } from "../deployment/fields.js";
+import type { TokenInfo } from "../chain/token.js";
+import {
+  address,
+  blockNumber,
+  decimal,
+  endsAfterStart,
+  name,
+  note,
+  time,
+  tokenList,
+} from "../input/fields.js";
 import type { PositionTraits } from "../rules/position.js";
 
 const skyDirectSchema = z
@@ -18,11 +28,6 @@ export const commonVenueFields = {
   note,
 };
 
-export function tokenList(min: number, max = min): z.ZodArray<typeof name> {
-  const hint = `must list ${min === max ? min : `${min} to ${max}`} token symbol${max > 1 ? "s" : ""}`;
-  return z.array(name).min(min, hint).max(max, hint);
-}
-
 export const chainVenueSchema = z.strictObject({
   ...commonVenueFields,
   address,
@@ -30,12 +35,6 @@ export const chainVenueSchema = z.strictObject({
   tokens: tokenList(1),
   startBlock: blockNumber.optional(),
 });
-
-export interface TokenInfo {
-  symbol: string;
-  address: Address;
-  decimals: number;
-}
 
 /** One position of a venue. */
 export interface Leg extends Pick<PositionTraits, "poolPairedWithUsds" | "feeTier" | "queued"> {

@@ -1,5 +1,6 @@
 import type { z } from "zod/v4";
-import { oneOfKinds } from "../deployment/fields.js";
+import type { TokenInfo } from "../chain/token.js";
+import { oneOfKinds } from "../input/fields.js";
 import { present } from "../support/errors.js";
 import { aTokenKind } from "./a-token.js";
 import { basinKind } from "./basin.js";
@@ -10,7 +11,7 @@ import { erc4626Kind } from "./erc4626.js";
 import { erc7540Kind } from "./erc7540.js";
 import { ethenaKind } from "./ethena.js";
 import { guniKind } from "./guni.js";
-import type { TokenInfo, VenueKind, VenueModel } from "./kind.js";
+import type { VenueKind, VenueModel } from "./kind.js";
 import { litePsmKind } from "./lite-psm.js";
 import { mapleKind } from "./maple.js";
 import { psm3Kind } from "./psm3.js";

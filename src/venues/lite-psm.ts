@@ -2,9 +2,10 @@ import { maxUint256 } from "viem";
 import { z } from "zod/v4";
 import { litePsm } from "../../abis/sky.js";
 import { erc20 } from "../../abis/tokens.js";
+import { tokenList } from "../input/fields.js";
 import { formatDecimal, parseDecimal } from "../rules/decimal.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
 import { expectAddress, followBalance, on } from "./toolkit.js";
 
 interface LitePsmState {

@@ -1,9 +1,9 @@
 import { type Address, pad, toEventSelector } from "viem";
 import { erc721 } from "../../abis/tokens.js";
 import { optional, type Reader, ReadFailure } from "../chain/reader.js";
+import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
 import { unique } from "../support/collections.js";
-import { sameAddress } from "./toolkit.js";
 import { MAX_NFTS } from "./uniswap-math.js";
 
 const TRANSFER = toEventSelector(erc721.Transfer);

@@ -2,10 +2,12 @@ import type { Address } from "viem";
 import { z } from "zod/v4";
 import { psm3 } from "../../abis/sky.js";
 import { erc20 } from "../../abis/tokens.js";
+import { tokenList } from "../input/fields.js";
+import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
 import { type PoolShare, poolShareHoldings } from "./pool-share.js";
-import { expectAddress, on, sameAddress } from "./toolkit.js";
+import { expectAddress, on } from "./toolkit.js";
 
 interface Psm3State extends PoolShare {
   pocket: Address;

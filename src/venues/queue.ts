@@ -1,6 +1,7 @@
 import type { Address } from "viem";
 import { erc20 } from "../../abis/tokens.js";
-import type { Holding, Leg, Subscription, TokenInfo } from "./kind.js";
+import type { TokenInfo } from "../chain/token.js";
+import type { Holding, Leg, Subscription } from "./kind.js";
 import { on } from "./toolkit.js";
 
 /** A deposit, and the part of it that is on its way in or out. */

@@ -1,8 +1,10 @@
 import type { AbiEvent, AbiFunction, AbiParameterToPrimitiveType, Address, Hex } from "viem";
 import { erc20 } from "../../abis/tokens.js";
-import { lowerCase, type Reader } from "../chain/reader.js";
+import type { Reader } from "../chain/reader.js";
+import type { TokenInfo } from "../chain/token.js";
 import { isPairedWithUsds } from "../rules/classify.js";
-import type { Expectation, Leg, Subscription, TokenInfo } from "./kind.js";
+import { lowerCase, sameAddress } from "../support/address.js";
+import type { Expectation, Leg, Subscription } from "./kind.js";
 
 type EventArgs<Event extends AbiEvent> = {
   [Input in Event["inputs"][number] as NonNullable<Input["name"]>]: AbiParameterToPrimitiveType<Input>;
@@ -19,8 +21,6 @@ export const on = <State, Event extends AbiEvent>(
   event: Event,
   options: SubscriptionOptions<State, Event> = {},
 ): Subscription<State> => ({ address, event, anyOf: {}, ...options }) as Subscription<State>;
-
-export const sameAddress = (a: Address, b: Address): boolean => a.toLowerCase() === b.toLowerCase();
 
 /** Reads the venue again when the holder's balance of this token moves. */
 export const onTransfer = <State>(token: Address, holder: Address): Subscription<State> =>

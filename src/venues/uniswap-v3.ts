@@ -3,10 +3,11 @@ import { z } from "zod/v4";
 import { erc721 } from "../../abis/tokens.js";
 import { v3Pool, v3Positions } from "../../abis/uniswap.js";
 import { type Reader, ReadFailure } from "../chain/reader.js";
-import { address } from "../deployment/fields.js";
+import { address, tokenList } from "../input/fields.js";
+import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
-import { expectAddress, on, poolLegs, sameAddress } from "./toolkit.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
+import { expectAddress, on, poolLegs } from "./toolkit.js";
 import {
   applySwap,
   feesSince,

@@ -3,11 +3,12 @@ import { z } from "zod/v4";
 import { erc721 } from "../../abis/tokens.js";
 import { v4Pools, v4Positions, v4StateView } from "../../abis/uniswap.js";
 import { type Reader, ReadFailure } from "../chain/reader.js";
-import { address, bytes32 } from "../deployment/fields.js";
+import { address, bytes32, tokenList } from "../input/fields.js";
+import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
-import { chainVenueSchema, defineVenueKind, tokenList, type VenueModel } from "./kind.js";
+import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
 import { readOwnedNfts } from "./owned-nfts.js";
-import { expectAddress, on, poolLegs, sameAddress } from "./toolkit.js";
+import { expectAddress, on, poolLegs } from "./toolkit.js";
 import {
   applySwap,
   feesSince,

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { packagePath } from "../../cli/paths.js";
 import { createCensor } from "../../src/settings/censor.js";
 import { DECLARATIONS } from "../../src/settings/declarations.js";
 import { readSettings } from "../../src/settings/read.js";
+import { packagePath } from "../../src/support/paths.js";
 
 it("reads values as env files give them, and fills in defaults", () => {
   const settings = readSettings({

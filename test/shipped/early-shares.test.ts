@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { createReader } from "../../src/chain/reader.js";
 import { loadDeployment } from "../../src/deployment/load.js";
 import { createPlan, indexedVenues } from "../../src/deployment/plan.js";
-import { readVenue } from "../../src/indexing/venue-state.js";
+import { readVenue } from "../../src/portfolio/venue-state.js";
 import { SHIPPED_FILE } from "./support.js";
 
 const JAAA = "0x5a0f93d040de44e78f251b03c43be9cf317dcf64";

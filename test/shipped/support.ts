@@ -1,5 +1,5 @@
-import { deploymentPath } from "../../cli/paths.js";
 import { loadDeployment } from "../../src/deployment/load.js";
+import { deploymentPath } from "../../src/support/paths.js";
 
 export const SHIPPED_FILE = deploymentPath(undefined);
 export const shipped = loadDeployment(SHIPPED_FILE).deployment;

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { posix } from "node:path";
-import { packagePath } from "../../cli/paths.js";
 import type { Artifact } from "../../devnet/chain.js";
+import { packagePath } from "../../src/support/paths.js";
 
 const readPackageFile = (path: string) => readFileSync(packagePath(`node_modules/${path}`), "utf8");
 

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { packagePath } from "../../cli/paths.js";
+import { packagePath } from "../../src/support/paths.js";
 
 export interface RunningCli {
   child: ChildProcess;

@@ -1,7 +1,7 @@
 import SchemaBuilder from "@pothos/core";
 import { GraphQLError, Kind, type ValueNode } from "graphql";
 import type { MoveCause } from "../../history/records.js";
-import type { SecondOpinions } from "../../prices/offchain/second-opinions.js";
+import type { SecondOpinions } from "../../portfolio/second-opinions.js";
 import { formatDecimal, parseDecimal } from "../../rules/decimal.js";
 import { messageOf } from "../../support/errors.js";
 import { parseTime } from "../../support/time.js";

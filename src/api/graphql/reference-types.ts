@@ -1,5 +1,5 @@
 import type { Network } from "../../deployment/plan.js";
-import type { SecondOpinion } from "../../prices/offchain/second-opinions.js";
+import type { SecondOpinion } from "../../portfolio/second-opinions.js";
 import { divideDown, type Usd, WAD } from "../../rules/decimal.js";
 import type { Prime } from "../../rules/prime.js";
 import type { Freshness, NetworkFreshness } from "../queries/freshness.js";

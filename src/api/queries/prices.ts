@@ -1,7 +1,7 @@
 import { type Numeric, toBigInt, toNumber } from "../../database/database.js";
 import type { Token } from "../../deployment/plan.js";
 import { networkKey } from "../../deployment/references.js";
-import type { Price } from "../../prices/resolve.js";
+import type { Price } from "../../portfolio/prices.js";
 import type { Backend } from "../backend.js";
 import { badInput } from "../errors.js";
 import { rowsAsOf } from "./as-of.js";

@@ -1,3 +1,4 @@
+import { skyDirectParts } from "../../portfolio/sky-direct.js";
 import { assess } from "../../rules/assess.js";
 import { classify } from "../../rules/classify.js";
 import { formatDecimal, least, type Usd } from "../../rules/decimal.js";
@@ -5,7 +6,6 @@ import { canonicalNetwork, canonicalProtocol, canonicalToken, sameName } from ".
 import type { PositionTraits } from "../../rules/position.js";
 import type { Prime } from "../../rules/prime.js";
 import { descending, sum, unique } from "../../support/collections.js";
-import { skyDirectParts } from "../../venues/sky-direct.js";
 import type { Backend } from "../backend.js";
 import { badInput } from "../errors.js";
 import type { PrimeAssessment } from "./assessments.js";

@@ -1,7 +1,7 @@
 import { keccak256, numberToHex, stringToHex } from "viem";
 import { z } from "zod/v4";
 import { ReadFailure } from "../../chain/reader.js";
-import { seconds } from "../../deployment/fields.js";
+import { seconds } from "../../input/fields.js";
 import { WAD } from "../../rules/decimal.js";
 import { all } from "../../support/async.js";
 import { DAY } from "../../support/time.js";

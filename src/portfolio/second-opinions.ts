@@ -1,14 +1,14 @@
-import { ReadFailure } from "../../chain/reader.js";
-import type { Token } from "../../deployment/plan.js";
-import type { Settings } from "../../settings/read.js";
-import { cachedFor } from "../../support/async.js";
-import { entryOf } from "../../support/collections.js";
-import { nowSeconds } from "../../support/time.js";
-import { checkCoinQuote, defillamaSchema } from "../defillama.js";
-import type { CoinQuote } from "../source.js";
-import { ServiceOutage } from "./client.js";
-import { createDefillamaApi } from "./defillama-api.js";
-import { createPragmaApi } from "./pragma.js";
+import { ReadFailure } from "../chain/reader.js";
+import type { Token } from "../deployment/plan.js";
+import { checkCoinQuote, defillamaSchema } from "../prices/defillama.js";
+import { ServiceOutage } from "../prices/offchain/client.js";
+import { createDefillamaApi } from "../prices/offchain/defillama-api.js";
+import { createPragmaApi } from "../prices/offchain/pragma.js";
+import type { CoinQuote } from "../prices/source.js";
+import type { Settings } from "../settings/read.js";
+import { cachedFor } from "../support/async.js";
+import { entryOf } from "../support/collections.js";
+import { nowSeconds } from "../support/time.js";
 
 export interface SecondOpinion {
   source: string;

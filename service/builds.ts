@@ -1,15 +1,10 @@
 import { createHash } from "node:crypto";
-import type { PlanSpec } from "../deployment/plan.js";
-import { validateDeployment } from "../deployment/validate.js";
-import { dropSchema } from "../ponder/recovery.js";
-import { type Database, quoteName, STORE } from "./database.js";
-import { readNote, writeNote } from "./store.js";
-
-/** One run of history: the rows that one version of the code makes of one plan, in a schema of their own. */
-export interface Build {
-  schema: string;
-  spec: PlanSpec;
-}
+import { type Database, quoteName, STORE } from "../src/database/database.js";
+import { readNote, writeNote } from "../src/database/store.js";
+import type { PlanSpec } from "../src/deployment/plan.js";
+import { validateDeployment } from "../src/deployment/validate.js";
+import type { Build } from "../src/history/build.js";
+import { dropSchema } from "../src/ponder/recovery.js";
 
 /** Raise it when the API of one release could misread the tables of another. */
 const TABLE_FORMAT = 1;

@@ -1,10 +1,10 @@
 import type { PositionSlot, Token, Venue } from "../deployment/plan.js";
-import type { Gap } from "../history/records.js";
-import type { Price } from "../prices/resolve.js";
 import type { Usd } from "../rules/decimal.js";
 import { declarationAt } from "../venues/declared.js";
 import type { Holding } from "../venues/kind.js";
-import { skyDirectParts } from "../venues/sky-direct.js";
+import type { Gap } from "./gap.js";
+import type { Price } from "./prices.js";
+import { skyDirectParts } from "./sky-direct.js";
 import type { VenueState } from "./venue-state.js";
 
 export interface ValuedPosition {

@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Database, DatabaseUnavailable } from "../../src/database/database.js";
+import { type Database, DatabaseUnavailable } from "../src/database/database.js";
 import {
   lockPostgres,
   openPostgres,
   type PostgresLock,
   unreachableDatabase,
-} from "../../src/database/postgres.js";
-import { releasePonderLock, repairTornWrites } from "../../src/ponder/recovery.js";
-import { UserError } from "../../src/support/errors.js";
-import { log } from "../log.js";
+} from "../src/database/postgres.js";
+import { releasePonderLock, repairTornWrites } from "../src/ponder/recovery.js";
+import { log } from "../src/settings/log.js";
+import { UserError } from "../src/support/errors.js";
 import type { IndexerProcess } from "./indexer-process.js";
 
 /** The database, as the supervisor shares it with one indexer process after another. */
@@ -88,7 +88,7 @@ export const embeddedDirectoryOf = (dataDir: string): string => join(dataDir, "d
 
 /** Only one process can open the embedded database: the indexer while it runs, and otherwise this one. */
 export async function openEmbeddedStorage(dataDir: string): Promise<Storage> {
-  const { openEmbedded } = await import("../../src/database/embedded.js");
+  const { openEmbedded } = await import("../src/database/embedded.js");
   const embeddedDirectory = embeddedDirectoryOf(dataDir);
   let own: Awaited<ReturnType<typeof openEmbedded>> | undefined = await openEmbedded(embeddedDirectory);
   let current: Database | undefined = own;

@@ -1,8 +1,8 @@
 import { type Reader, ReadFailure } from "../chain/reader.js";
 import type { Network, Plan, Token, TokenSource } from "../deployment/plan.js";
+import type { Observation, PriceContext } from "../prices/source.js";
+import { sourceOf } from "../prices/sources.js";
 import { all } from "../support/async.js";
-import type { Observation, PriceContext } from "./source.js";
-import { sourceOf } from "./sources.js";
 
 export type SourceReading = Observation | { problem: string };
 

@@ -8,10 +8,10 @@ import { launchPonder } from "../src/ponder/launch.js";
 import { rewindCheckpoints } from "../src/ponder/recovery.js";
 import { createDefillamaApi } from "../src/prices/offchain/defillama-api.js";
 import { createStoredQuotes } from "../src/prices/offchain/stored-quotes.js";
+import { loadSettings } from "../src/settings/load.js";
 import { codeOf, messageOf } from "../src/support/errors.js";
-import type { FromIndexer, ToIndexer } from "./run/messages.js";
-import { rpcOf } from "./run/rpcs.js";
-import { loadSettings } from "./settings.js";
+import type { FromIndexer, ToIndexer } from "./messages.js";
+import { rpcOf } from "./rpcs.js";
 
 // The indexer process: Ponder with our handlers. `sky-asc start` runs it, and restarts it when it dies.
 

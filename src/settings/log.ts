@@ -1,5 +1,5 @@
-import { createCensor } from "../src/settings/censor.js";
-import { printable } from "../src/support/text.js";
+import { printable } from "../support/text.js";
+import { createCensor } from "./censor.js";
 
 const secrets: string[] = [];
 let censor = createCensor(secrets);

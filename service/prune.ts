@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
-import { forgetPriceOutages, pruneBuilds } from "../../src/database/builds.js";
-import { type Database, DatabaseUnavailable } from "../../src/database/database.js";
-import { openEmbedded } from "../../src/database/embedded.js";
-import { openPostgres, unreachableDatabase } from "../../src/database/postgres.js";
-import { migrateStore } from "../../src/database/store.js";
-import { UserError } from "../../src/support/errors.js";
-import { loadSettings } from "../settings.js";
+import { type Database, DatabaseUnavailable } from "../src/database/database.js";
+import { openEmbedded } from "../src/database/embedded.js";
+import { openPostgres, unreachableDatabase } from "../src/database/postgres.js";
+import { migrateStore } from "../src/database/store.js";
+import { loadSettings } from "../src/settings/load.js";
+import { UserError } from "../src/support/errors.js";
+import { forgetPriceOutages, pruneBuilds } from "./builds.js";
 import { lockFolder } from "./folder-lock.js";
 import { onShutdown, shutDown } from "./shutdown.js";
 import { embeddedDirectoryOf } from "./storage.js";

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { RpcFault } from "../../src/chain/endpoint.js";
-import { createRpc, type Rpc, verifyChainId } from "../../src/chain/rpc.js";
-import type { NetworkConfig } from "../../src/deployment/schema.js";
-import { rpcVariable, type Settings } from "../../src/settings/read.js";
-import { log } from "../log.js";
+import { RpcFault } from "../src/chain/endpoint.js";
+import { createRpc, type Rpc, verifyChainId } from "../src/chain/rpc.js";
+import type { NetworkConfig } from "../src/deployment/schema.js";
+import { log } from "../src/settings/log.js";
+import { rpcVariable, type Settings } from "../src/settings/read.js";
 
 export const rpcOf = (
   { name, chainId }: NetworkConfig,

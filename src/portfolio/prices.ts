@@ -1,7 +1,7 @@
 import type { Token, TokenSource } from "../deployment/plan.js";
+import { RATE_ONE } from "../prices/source.js";
 import { type Usd, WAD } from "../rules/decimal.js";
-import type { SourceReading } from "./observe.js";
-import { RATE_ONE } from "./source.js";
+import type { SourceReading } from "./price-readings.js";
 
 export interface Price {
   /** The last good value while the price is stale; null when there never was one. */

@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Backend } from "../../src/api/backend.js";
-import { readProgress } from "../../src/api/queries/progress.js";
-import { type Build, publishBuild } from "../../src/database/builds.js";
-import { messageOf } from "../../src/support/errors.js";
-import { isoTime, nowSeconds } from "../../src/support/time.js";
-import { log } from "../log.js";
+import type { Backend } from "../src/api/backend.js";
+import { readProgress } from "../src/api/queries/progress.js";
+import type { Build } from "../src/history/build.js";
+import { log } from "../src/settings/log.js";
+import { messageOf } from "../src/support/errors.js";
+import { isoTime, nowSeconds } from "../src/support/time.js";
+import { publishBuild } from "./builds.js";
 
 const CHECK_EVERY_MS = 500;
 const LOG_EVERY_MS = 5_000;

@@ -1,11 +1,11 @@
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
-import { createApi } from "../../src/api/app.js";
-import type { ApiOptions } from "../../src/api/backend.js";
-import { codeOf, UserError } from "../../src/support/errors.js";
-import { log } from "../log.js";
-import { packagePath } from "../paths.js";
+import { createApi } from "../src/api/app.js";
+import type { ApiOptions } from "../src/api/backend.js";
+import { log } from "../src/settings/log.js";
+import { codeOf, UserError } from "../src/support/errors.js";
+import { packagePath } from "../src/support/paths.js";
 
 export interface Address {
   port: number;

@@ -1,7 +1,7 @@
 import { stringToHex } from "viem";
 import { vat } from "../../abis/sky.js";
-import { type Reader, ReadFailure } from "../chain/reader.js";
-import type { Debt } from "../deployment/plan.js";
+import { optional, type Reader, ReadFailure } from "../chain/reader.js";
+import type { Debt, Network, Plan } from "../deployment/plan.js";
 import { all } from "../support/async.js";
 
 const RAY = 10n ** 27n;
@@ -16,3 +16,16 @@ export async function readDebt({ read }: Reader, debt: Debt, { mustExist = false
   if (mustExist && rate === 0n) throw new ReadFailure(`the Vat has no ilk ${debt.ilk}`);
   return (art * rate) / RAY;
 }
+
+/** By the debt's place in the plan. Null where the read failed, or the debt is on another network. */
+export type DebtReadings = (bigint | null)[];
+
+export const readDebts = (plan: Plan, network: Network, reader: Reader): Promise<DebtReadings> =>
+  all(
+    plan.debts.map(async (debt) => {
+      if (debt.network !== network) return null;
+      return reader.blockNumber < (debt.startBlock ?? 0)
+        ? 0n
+        : ((await optional(readDebt(reader, debt))) ?? null);
+    }),
+  );

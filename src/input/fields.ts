@@ -1,7 +1,7 @@
 import { type Address, getAddress, type Hex } from "viem";
 import { z } from "zod/v4";
-import { lowerCase } from "../chain/reader.js";
 import { parseDecimal } from "../rules/decimal.js";
+import { lowerCase } from "../support/address.js";
 import { parseTime } from "../support/time.js";
 
 export const name = z
@@ -80,4 +80,9 @@ export function oneOfKinds<Schema extends z.ZodObject<{ kind: z.ZodLiteral<strin
     error: `must have a kind among: ${kinds}`,
   });
   return union as unknown as z.ZodType<z.output<Schema>>;
+}
+
+export function tokenList(min: number, max = min): z.ZodArray<typeof name> {
+  const hint = `must list ${min === max ? min : `${min} to ${max}`} token symbol${max > 1 ? "s" : ""}`;
+  return z.array(name).min(min, hint).max(max, hint);
 }

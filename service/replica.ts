@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Backend, createBackend } from "../../src/api/backend.js";
-import { findServedBuild } from "../../src/database/builds.js";
-import { DatabaseUnavailable, isMissingTable } from "../../src/database/database.js";
-import { openPostgres, unreachableDatabase } from "../../src/database/postgres.js";
-import type { PlanSpec } from "../../src/deployment/plan.js";
-import { UserError } from "../../src/support/errors.js";
-import { log } from "../log.js";
-import { loadSettings } from "../settings.js";
+import { type Backend, createBackend } from "../src/api/backend.js";
+import { DatabaseUnavailable, isMissingTable } from "../src/database/database.js";
+import { openPostgres, unreachableDatabase } from "../src/database/postgres.js";
+import type { PlanSpec } from "../src/deployment/plan.js";
+import { loadSettings } from "../src/settings/load.js";
+import { log } from "../src/settings/log.js";
+import { UserError } from "../src/support/errors.js";
+import { findServedBuild } from "./builds.js";
 import { type Address, serveApi } from "./http-server.js";
 import { onShutdown } from "./shutdown.js";
 

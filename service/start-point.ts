@@ -1,13 +1,13 @@
 import { z } from "zod/v4";
-import { fetchBlock, lastBlockBy } from "../../src/chain/blocks.js";
-import { RpcFault } from "../../src/chain/endpoint.js";
-import type { Rpc } from "../../src/chain/rpc.js";
-import type { Database } from "../../src/database/database.js";
-import { readNote, writeNote } from "../../src/database/store.js";
-import type { NetworkConfig } from "../../src/deployment/schema.js";
-import { UserError } from "../../src/support/errors.js";
-import { isoTime, parseTime } from "../../src/support/time.js";
-import { log } from "../log.js";
+import { fetchBlock, lastBlockBy } from "../src/chain/blocks.js";
+import { RpcFault } from "../src/chain/endpoint.js";
+import type { Rpc } from "../src/chain/rpc.js";
+import type { Database } from "../src/database/database.js";
+import { readNote, writeNote } from "../src/database/store.js";
+import type { NetworkConfig } from "../src/deployment/schema.js";
+import { log } from "../src/settings/log.js";
+import { UserError } from "../src/support/errors.js";
+import { isoTime, parseTime } from "../src/support/time.js";
 
 export type From = number | "latest" | "beginning";
 

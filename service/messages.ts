@@ -1,4 +1,4 @@
-import type { Build } from "../../src/database/builds.js";
+import type { Build } from "../src/history/build.js";
 
 /** What the supervisor gives the indexer process. */
 export interface IndexerJob extends Build {

@@ -1,8 +1,8 @@
 import { fork } from "node:child_process";
 import { createInterface } from "node:readline";
-import { type Database, DatabaseUnavailable } from "../../src/database/database.js";
-import { log } from "../log.js";
-import { packagePath } from "../paths.js";
+import { type Database, DatabaseUnavailable } from "../src/database/database.js";
+import { log } from "../src/settings/log.js";
+import { packagePath } from "../src/support/paths.js";
 import type { FromIndexer, IndexerJob, ToIndexer } from "./messages.js";
 
 export interface IndexerProcess {

@@ -1,8 +1,8 @@
 import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf, UserError } from "../../src/support/errors.js";
-import { writeFileAtomic } from "../../src/support/files.js";
+import { codeOf, UserError } from "../src/support/errors.js";
+import { writeFileAtomic } from "../src/support/files.js";
 
 export interface FolderLock {
   /** The indexer process counts as a holder too, since it may briefly outlive a killed supervisor. */

@@ -1,0 +1,7 @@
+import type { Address } from "viem";
+
+export interface TokenInfo {
+  symbol: string;
+  address: Address;
+  decimals: number;
+}

@@ -1,0 +1,8 @@
+export interface Gap {
+  network: string;
+  venue?: string | undefined;
+  token?: string | undefined;
+  message: string;
+  /** No contract was there. Once one appears empty, it is known that the venue held nothing before. */
+  absent?: true | undefined;
+}
