@@ -1,0 +1,53 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { packagePath } from "../src/support/paths.js";
+
+/** From the top down, as in docs/architecture.md. A part imports only from the rows below its own. */
+const ROWS = [
+  ["bench", "scripts"],
+  ["cli", "web"],
+  ["service"],
+  ["devnet", "ponder.config.ts", "src/index.ts"],
+  ["src/api", "src/indexing"],
+  ["ponder.schema.ts"],
+  ["src/direct", "src/history", "src/ponder"],
+  ["src/portfolio"],
+  ["src/deployment"],
+  ["src/venues", "src/prices"],
+  ["src/follower"],
+  ["src/chain"],
+  ["src/database", "src/settings"],
+  ["src/input"],
+  ["src/rules", "src/support", "abis"],
+];
+
+function placeOf(file: string) {
+  const isIn = (part: string) => file === part || file.startsWith(`${part}/`);
+  const row = ROWS.findIndex((parts) => parts.some(isIn));
+  return { row, part: ROWS[row]?.find(isIn) };
+}
+
+const filesIn = (folder: string) =>
+  readdirSync(packagePath(folder), { recursive: true }).map((name) => join(folder, String(name)));
+const sources = [
+  "ponder.config.ts",
+  "ponder.schema.ts",
+  ...["abis", "bench", "cli", "devnet", "scripts", "service", "src", "web"].flatMap(filesIn),
+].filter((file) => /\.tsx?$/.test(file));
+
+test("every source file has a row in the layout", () => {
+  expect(sources.length).toBeGreaterThan(100);
+  expect(sources.filter((file) => placeOf(file).row < 0)).toEqual([]);
+});
+
+test("no import runs upward or sideways", () => {
+  const wrong = sources.flatMap((file) => {
+    const from = placeOf(file);
+    return [...readFileSync(packagePath(file), "utf8").matchAll(/(?:from |import\(?\s*)"(\.[^"]*)\.js"/g)]
+      .map(([, path]) => `${join(dirname(file), path)}.ts`)
+      .filter((target) => placeOf(target).part !== from.part && placeOf(target).row <= from.row)
+      .map((target) => `${file} imports ${target}`);
+  });
+  expect(wrong).toEqual([]);
+});
