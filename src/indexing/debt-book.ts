@@ -1,12 +1,12 @@
 import { debtChange } from "../../ponder.schema.js";
 import type { Network, Plan } from "../deployment/plan.js";
-import type { DebtReadings } from "../portfolio/debt.js";
-import { sum, unique } from "../support/collections.js";
+import { type DebtReadings, debtOf } from "../portfolio/debt.js";
+import { unique } from "../support/collections.js";
 import type { Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
 import { StoredMap } from "./working-state.js";
 
-/** Each Prime's debt over all its ilks: unknown while any one of them is. */
+/** Each Prime's debt over all its ilks. */
 export class DebtBook {
   private readonly readings = new StoredMap<DebtReadings>("debts ");
   private readonly debts = new Timeline(debtChange, (row, earlier) => row.debt === (earlier?.debt ?? null));
@@ -29,10 +29,7 @@ export class DebtBook {
     const primes = unique(debts.filter((debt) => debt.network === network).map((debt) => debt.prime));
     if (primes.length > 0) await this.readings.set(rows, network.name, readings);
     for (const prime of primes) {
-      const parts = debts.flatMap((debt, index) =>
-        debt.prime === prime ? [this.readings.get(debt.network.name)?.[index] ?? null] : [],
-      );
-      const debt = parts.every((part) => part !== null) ? sum(parts) : null;
+      const debt = debtOf(this.plan, prime, (name) => this.readings.get(name));
       await this.debts.record(rows, { key: prime.name, timestamp, debt });
     }
   }

@@ -2,11 +2,11 @@ import { gapChange, positionChange } from "../../ponder.schema.js";
 import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
 import { decodeMoves, encodeMoves, type Move, type MoveCause } from "../history/records.js";
 import type { Gap } from "../portfolio/gap.js";
+import { primeGaps, primeTotals, slotsOf } from "../portfolio/prime.js";
 import type { Valuation, ValuedPosition } from "../portfolio/valuation.js";
 import type { Prime } from "../rules/prime.js";
 import type { Rulebook } from "../rules/rulebooks.js";
-import { addToTotals, countedUsd, emptyTotals, type Totals } from "../rules/totals.js";
-import { rpcVariable } from "../settings/read.js";
+import type { Totals } from "../rules/totals.js";
 import type { RowOf, Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
 
@@ -42,13 +42,7 @@ export class Ledger {
   private readonly regapped = new Set<Prime>();
 
   constructor(private readonly plan: Plan) {
-    this.slotsOf = new Map(
-      plan.primes.map((prime) => [prime, this.venuesOf(prime).flatMap(({ slots }) => slots)]),
-    );
-  }
-
-  private venuesOf(prime: Prime): Venue[] {
-    return this.plan.venues.filter((venue) => venue.prime === prime);
+    this.slotsOf = new Map(plan.primes.map((prime) => [prime, slotsOf(plan, prime)]));
   }
 
   async load(rows: Rows, valuationOf: (venue: Venue) => Valuation): Promise<void> {
@@ -110,7 +104,7 @@ export class Ledger {
       await this.positions.record(rows, row);
     }
     for (const prime of this.regapped) {
-      const gaps = JSON.stringify(this.gapsOf(prime));
+      const gaps = JSON.stringify(primeGaps(this.plan, prime, (venue) => this.venueGaps.get(venue) ?? []));
       if (gaps !== this.gaps.latest(prime.name)?.gaps)
         await this.gaps.record(rows, { key: prime.name, timestamp, gaps });
     }
@@ -119,25 +113,8 @@ export class Ledger {
     return states;
   }
 
-  private gapsOf(prime: Prime): Gap[] {
-    const venues = this.venuesOf(prime);
-    const skipped = this.plan.networks
-      .filter((network) => !network.indexed && venues.some((venue) => venue.network === network))
-      .map(({ name, chainId }) => ({
-        network: name,
-        message: `${name} has no RPC URL, so its venues are left out. Set ${rpcVariable(chainId)}.`,
-      }));
-    return [...skipped, ...venues.flatMap((venue) => this.venueGaps.get(venue) ?? [])];
-  }
-
   private stateOf(prime: Prime): PrimeState {
-    const totals = { spec: emptyTotals(), atlas: emptyTotals() };
-    for (const { id, classification } of this.slotsOf.get(prime) ?? []) {
-      const position = this.positions.latest(id);
-      if (!position) continue;
-      addToTotals(totals.spec, classification.spec, countedUsd(position, "spec"));
-      addToTotals(totals.atlas, classification.atlas, countedUsd(position, "atlas"));
-    }
+    const totals = primeTotals(this.slotsOf.get(prime) ?? [], ({ id }) => this.positions.latest(id));
     return { prime, totals, complete: (this.gaps.latest(prime.name)?.gaps ?? NO_GAPS) === NO_GAPS };
   }
 }

@@ -1,7 +1,7 @@
 import { priceChange } from "../../ponder.schema.js";
-import type { Network, Plan, Token, TokenSource } from "../deployment/plan.js";
-import type { PriceReadings, SourceReading } from "../portfolio/price-readings.js";
-import { type Price, resolvePrice } from "../portfolio/prices.js";
+import type { Network, Plan, Token } from "../deployment/plan.js";
+import type { PriceReadings } from "../portfolio/price-readings.js";
+import { type Price, resolvePrices } from "../portfolio/prices.js";
 import type { Rows } from "./rows.js";
 import { Timeline } from "./timeline.js";
 import { StoredMap } from "./working-state.js";
@@ -38,15 +38,6 @@ export class PriceBook {
 
   readonly priceOf = (token: Token): Price | undefined => this.prices.latest(token.key);
 
-  private readonly readingOf = ({ id, network }: TokenSource): SourceReading => {
-    const reading = this.readings.get(network)?.[id];
-    if (reading) return reading;
-    const isIndexed = this.plan.networks.some(({ name, indexed }) => name === network && indexed);
-    return {
-      problem: isIndexed ? `${network} has not reached its start block` : `${network} has no RPC URL`,
-    };
-  };
-
   /** Returns the tokens whose value or staleness changed. */
   async update(
     rows: Rows,
@@ -55,11 +46,10 @@ export class PriceBook {
     timestamp: number,
   ): Promise<Set<Token>> {
     await this.readings.set(rows, network.name, readings);
-    const inputs = { readingOf: this.readingOf, priceOf: this.priceOf };
+    const prices = resolvePrices(this.plan, (name) => this.readings.get(name), this.priceOf);
     const changed = new Set<Token>();
-    for (const token of this.plan.tokens) {
+    for (const [token, price] of prices) {
       const current = this.priceOf(token);
-      const price = resolvePrice(token, inputs, current);
       if (samePrice(price, current)) continue;
       if (price.usd !== current?.usd || price.problem !== current.problem) changed.add(token);
       await this.prices.record(rows, { key: token.key, timestamp, ...price });

@@ -2,7 +2,9 @@ import { stringToHex } from "viem";
 import { vat } from "../../abis/sky.js";
 import { optional, type Reader, ReadFailure } from "../chain/reader.js";
 import type { Debt, Network, Plan } from "../deployment/plan.js";
+import type { Prime } from "../rules/prime.js";
 import { all } from "../support/async.js";
+import { sum } from "../support/collections.js";
 
 const RAY = 10n ** 27n;
 
@@ -29,3 +31,15 @@ export const readDebts = (plan: Plan, network: Network, reader: Reader): Promise
         : ((await optional(readDebt(reader, debt))) ?? null);
     }),
   );
+
+/** A Prime's debt over all its ilks. Null when it has none listed, or while any one of them is unknown. */
+export function debtOf(
+  plan: Plan,
+  prime: Prime,
+  readingsOn: (network: string) => DebtReadings | undefined,
+): bigint | null {
+  const parts = plan.debts.flatMap((debt, index) =>
+    debt.prime === prime ? [readingsOn(debt.network.name)?.[index] ?? null] : [],
+  );
+  return parts.length > 0 && parts.every((part) => part !== null) ? sum(parts) : null;
+}

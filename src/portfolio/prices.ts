@@ -1,7 +1,7 @@
-import type { Token, TokenSource } from "../deployment/plan.js";
+import type { Plan, Token, TokenSource } from "../deployment/plan.js";
 import { RATE_ONE } from "../prices/source.js";
 import { type Usd, WAD } from "../rules/decimal.js";
-import type { SourceReading } from "./price-readings.js";
+import type { PriceReadings, SourceReading } from "./price-readings.js";
 
 export interface Price {
   /** The last good value while the price is stale; null when there never was one. */
@@ -51,4 +51,25 @@ export function resolvePrice(token: Token, inputs: PriceInputs, lastGood: Price 
     capped,
     problem: problems.join("; ") || "the deployment gives it no price source",
   };
+}
+
+/** Every token's price, from the newest readings of each network. */
+export function resolvePrices(
+  plan: Plan,
+  readingsOn: (network: string) => PriceReadings | undefined,
+  lastPriceOf: (token: Token) => Price | undefined,
+): Map<Token, Price> {
+  function readingOf({ id, network }: TokenSource): SourceReading {
+    const reading = readingsOn(network)?.[id];
+    if (reading) return reading;
+    const isIndexed = plan.networks.some(({ name, indexed }) => name === network && indexed);
+    return {
+      problem: isIndexed ? `${network} has not reached its start block` : `${network} has no RPC URL`,
+    };
+  }
+
+  const prices = new Map<Token, Price>();
+  const inputs = { readingOf, priceOf: (token: Token) => prices.get(token) };
+  for (const token of plan.tokens) prices.set(token, resolvePrice(token, inputs, lastPriceOf(token)));
+  return prices;
 }

@@ -1,0 +1,39 @@
+import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
+import type { PositionValue } from "../rules/position.js";
+import type { Prime } from "../rules/prime.js";
+import type { Rulebook } from "../rules/rulebooks.js";
+import { addToTotals, countedUsd, emptyTotals, type Totals } from "../rules/totals.js";
+import { rpcVariable } from "../settings/read.js";
+import type { Gap } from "./gap.js";
+
+export const venuesOf = (plan: Plan, prime: Prime): Venue[] =>
+  plan.venues.filter((venue) => venue.prime === prime);
+
+export const slotsOf = (plan: Plan, prime: Prime): PositionSlot[] =>
+  venuesOf(plan, prime).flatMap(({ slots }) => slots);
+
+/** All that a Prime's figures could not see. It is complete when there is nothing. */
+export function primeGaps(plan: Plan, prime: Prime, gapsOf: (venue: Venue) => readonly Gap[]): Gap[] {
+  const venues = venuesOf(plan, prime);
+  const skipped = plan.networks
+    .filter((network) => !network.indexed && venues.some((venue) => venue.network === network))
+    .map(({ name, chainId }) => ({
+      network: name,
+      message: `${name} has no RPC URL, so its venues are left out. Set ${rpcVariable(chainId)}.`,
+    }));
+  return [...skipped, ...venues.flatMap(gapsOf)];
+}
+
+export function primeTotals(
+  slots: readonly PositionSlot[],
+  valueIn: (slot: PositionSlot) => PositionValue | undefined,
+): Record<Rulebook, Totals> {
+  const totals = { spec: emptyTotals(), atlas: emptyTotals() };
+  for (const slot of slots) {
+    const value = valueIn(slot);
+    if (!value) continue;
+    addToTotals(totals.spec, slot.classification.spec, countedUsd(value, "spec"));
+    addToTotals(totals.atlas, slot.classification.atlas, countedUsd(value, "atlas"));
+  }
+  return totals;
+}
