@@ -19,7 +19,9 @@ services:
     command: start --host 0.0.0.0 --from latest
     env_file: .env
     environment:
-      DATABASE_URL: postgres://sky:${POSTGRES_PASSWORD}@postgres/sky
+      DATABASE_URL: postgres://sky@postgres/sky
+      # Apart from the URL, a password needs no escaping.
+      PGPASSWORD: ${POSTGRES_PASSWORD}
     ports:
       - 127.0.0.1:42069:42069
     depends_on:

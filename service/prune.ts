@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { type Database, DatabaseUnavailable } from "../src/database/database.js";
 import { openEmbedded } from "../src/database/embedded.js";
-import { openPostgres, unreachableDatabase } from "../src/database/postgres.js";
+import { openPostgres } from "../src/database/postgres.js";
+import { fitUrlToServer, unreachableDatabase } from "../src/database/postgres-server.js";
 import { migrateStore } from "../src/database/store.js";
 import { loadSettings } from "../src/settings/load.js";
 import { UserError } from "../src/support/errors.js";
@@ -17,7 +18,7 @@ export interface PruneFlags {
 
 async function open(dataDir: string): Promise<Database & { close(): Promise<void> }> {
   const { databaseUrl } = loadSettings();
-  if (databaseUrl) return openPostgres(databaseUrl);
+  if (databaseUrl) return openPostgres(await fitUrlToServer(databaseUrl));
   const directory = embeddedDirectoryOf(dataDir);
   if (!existsSync(directory))
     throw new UserError(`${dataDir} holds no database. Give --data-dir, or set DATABASE_URL.`);

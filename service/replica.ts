@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Backend, createBackend } from "../src/api/backend.js";
 import { DatabaseUnavailable, isMissingTable } from "../src/database/database.js";
-import { openPostgres, unreachableDatabase } from "../src/database/postgres.js";
+import { openPostgres } from "../src/database/postgres.js";
+import { fitUrlToServer } from "../src/database/postgres-server.js";
 import type { PlanSpec } from "../src/deployment/plan.js";
 import { loadSettings } from "../src/settings/load.js";
 import { log } from "../src/settings/log.js";
@@ -17,8 +18,7 @@ export async function runReplica(address: Address): Promise<void> {
   const settings = loadSettings();
   if (!settings.databaseUrl)
     throw new UserError("A replica reads from Postgres. Set DATABASE_URL to the indexer's database.");
-  const database = openPostgres(settings.databaseUrl);
-  await database.query("select 1").catch((error: unknown) => Promise.reject(unreachableDatabase(error)));
+  const database = openPostgres(await fitUrlToServer(settings.databaseUrl));
 
   let backend: Backend | undefined;
   const server = await serveApi(address, { settings, backend: () => backend, unreachable: new Set() });

@@ -133,7 +133,9 @@ export class Service {
           connected.map(({ network, rpc }) => checkStartBlock(network, fetchBlock(rpc, "latest"))),
         );
         if (closed.aborted) return;
-        this.indexer = await storage.lend(() => spawnIndexer(job, environment));
+        this.indexer = await storage.lend(() =>
+          spawnIndexer(job, { ...environment, DATABASE_URL: storage.url }),
+        );
       } catch (error) {
         if (error instanceof DatabaseUnavailable) continue;
         throw error;

@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Database, DatabaseUnavailable } from "../src/database/database.js";
+import { lockPostgres, openPostgres, type PostgresLock } from "../src/database/postgres.js";
 import {
-  lockPostgres,
-  openPostgres,
-  type PostgresLock,
+  fitUrlToServer,
+  refuseSharedSessions,
   unreachableDatabase,
-} from "../src/database/postgres.js";
+} from "../src/database/postgres-server.js";
 import { releasePonderLock, repairTornWrites } from "../src/ponder/recovery.js";
 import { log } from "../src/settings/log.js";
 import { UserError } from "../src/support/errors.js";
@@ -16,6 +16,8 @@ import type { IndexerProcess } from "./indexer-process.js";
 export interface Storage {
   database: Database;
   embeddedDirectory?: string;
+  /** On Postgres: the URL for the indexer, so that its pools connect as ours do. */
+  url?: string;
   /** With no indexer running: becomes the only writer, and makes the schema fit to resume. */
   reclaim(schema: string): Promise<void>;
   /** Starts an indexer on the database. */
@@ -39,7 +41,8 @@ async function takeLock(url: string): Promise<PostgresLock> {
   );
 }
 
-export async function openPostgresStorage(url: string): Promise<Storage> {
+export async function openPostgresStorage(givenUrl: string): Promise<Storage> {
+  const url = await fitUrlToServer(givenUrl);
   const database = openPostgres(url);
   let indexer: IndexerProcess | undefined;
   let lock: PostgresLock | undefined;
@@ -55,11 +58,12 @@ export async function openPostgresStorage(url: string): Promise<Storage> {
     });
   }
 
-  await hold().catch((error: unknown) => {
-    throw error instanceof UserError ? error : unreachableDatabase(error);
-  });
+  await refuseSharedSessions(url)
+    .then(hold)
+    .catch((error: unknown) => Promise.reject(unreachableDatabase(error)));
   return {
     database,
+    url,
     async reclaim(schema) {
       while (!lock) {
         await hold().catch((error: unknown) =>

@@ -1,9 +1,11 @@
 import pg from "pg";
-import { codeOf, messageOf, UserError } from "../support/errors.js";
+import { codeOf, messageOf } from "../support/errors.js";
 import { type Database, DatabaseUnavailable } from "./database.js";
+import { CONNECT_TIMEOUT_MS } from "./postgres-server.js";
 
-const CONNECT_TIMEOUT_MS = 10_000;
 const POOL_SIZE = 10;
+/** Proxies and firewalls end a connection that stays silent, often after a minute. */
+const LOCK_PING_MS = 20_000;
 const DEADLOCK = "40P01";
 /** Any fixed number would do; it only has to be the same in every release. */
 const INDEXER_LOCK = 0x736b7961;
@@ -29,11 +31,6 @@ export function openPostgres(connectionString: string): Database & { close(): Pr
   return { query, close: () => pool.end() };
 }
 
-export const unreachableDatabase = (error: unknown): UserError =>
-  new UserError(
-    `Cannot use the database in DATABASE_URL: ${messageOf(error) || codeOf(error)}. Check the URL and that Postgres is up.`,
-  );
-
 export interface PostgresLock {
   /** Resolves when the connection that holds the lock has ended. */
   lost: Promise<void>;
@@ -49,6 +46,12 @@ export async function lockPostgres(connectionString: string): Promise<PostgresLo
   });
   const lost = new Promise<void>((resolve) => client.on("error", () => resolve()).on("end", resolve));
   await client.connect();
+  // Behind a pooler, the URL cannot carry this setting.
+  await client.query(
+    "select set_config(name, '0', false) from pg_settings where name = 'idle_session_timeout'",
+  );
+  const ping = setInterval(() => client.query("select").catch(() => {}), LOCK_PING_MS).unref();
+  void lost.then(() => clearInterval(ping));
   const { rows } = await client.query<{ taken: boolean }>("select pg_try_advisory_lock($1) as taken", [
     INDEXER_LOCK,
   ]);

@@ -1,4 +1,5 @@
 import type { z } from "zod/v4";
+import { normalizePostgresUrl } from "../input/postgres-url.js";
 import { UserError } from "../support/errors.js";
 import { type Declaration, RPC_URLS, SETTINGS } from "./declarations.js";
 
@@ -53,6 +54,11 @@ export function readSettings(environment: NodeJS.ProcessEnv = process.env): Sett
     }
   }
   if (problems.length > 0) throw new UserError(problems.join("\n"));
+  if (typeof values.databaseUrl === "string") {
+    const url = normalizePostgresUrl(values.databaseUrl, environment);
+    values.databaseUrl = url;
+    secrets.push(url);
+  }
   return { ...values, rpcUrls, secrets } as unknown as Settings;
 }
 
