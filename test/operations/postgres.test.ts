@@ -1,50 +1,26 @@
-import { execFileSync } from "node:child_process";
-import { chownSync, existsSync } from "node:fs";
-import { join } from "node:path";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
-import { freePort } from "../../devnet/anvil.js";
 import { openPostgres } from "../../src/database/postgres.js";
-import { type RunningCli, scratchFolder, spawnCli, waitFor } from "../support/cli.js";
+import { type RunningCli, spawnCli, waitFor } from "../support/cli.js";
 import { POSTGRES_URL, queryPostgres } from "../support/database.js";
 import { graphqlClient } from "../support/graphql.js";
 import { baseUrlOf, type TestIndexer } from "../support/indexer.js";
+import { CAN_START_POSTGRES, type Cluster, startCluster } from "../support/postgres-server.js";
 import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
 
-/** A server of its own, since the test restarts it. Postgres refuses to run as root. */
-async function startCluster(binaries: string) {
-  const folder = scratchFolder();
-  const nobody = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
-  if (nobody) chownSync(folder.path, nobody.uid, nobody.gid);
-  const run = (program: string, ...args: string[]) =>
-    execFileSync(join(binaries, program), ["-D", join(folder.path, "data"), ...args], {
-      ...nobody,
-      cwd: folder.path,
-      stdio: "ignore",
-    });
-  const port = await freePort();
-  run("initdb", "--auth=trust", "--username=test", "--no-sync");
-  const start = () =>
-    run("pg_ctl", "start", "-o", `-p ${port} -k ${folder.path} -h 127.0.0.1`, "-l", join(folder.path, "log"));
-  const crash = () => run("pg_ctl", "stop", "-m", "immediate");
-  start();
-  return { url: `postgres://test@127.0.0.1:${port}/postgres`, start, crash, remove: folder.remove };
-}
-
-const binaries = process.env.TEST_POSTGRES_BIN ?? "";
 const FIGURES = "{ assessments { prime asc status } alerts { items { id } } }";
 
-describe.skipIf(!POSTGRES_URL || !existsSync(join(binaries, "initdb")))(
+describe.skipIf(!POSTGRES_URL || !CAN_START_POSTGRES)(
   "on Postgres (needs TEST_DATABASE_URL and TEST_POSTGRES_BIN)",
   () => {
-    let cluster: Awaited<ReturnType<typeof startCluster>>;
+    let cluster: Cluster;
     let story: ProxiedStory;
     let indexer: TestIndexer;
     let replica: RunningCli;
     let replicaClient: ReturnType<typeof graphqlClient>;
 
     beforeAll(async () => {
-      cluster = await startCluster(binaries);
+      cluster = await startCluster();
       story = await createProxiedStory(41);
       await story.play(80);
       await story.tick(2);
