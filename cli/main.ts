@@ -12,6 +12,7 @@ import { addEvaluateCommand } from "./commands/evaluate.js";
 import { addPruneCommand } from "./commands/prune.js";
 import { addReportCommand } from "./commands/report.js";
 import { addServeCommand } from "./commands/serve.js";
+import { addSnapshotCommand } from "./commands/snapshot.js";
 import { addStartCommand } from "./commands/start.js";
 import { addWatchCommand } from "./commands/watch.js";
 
@@ -24,6 +25,7 @@ const { version, description } = JSON.parse(readFileSync(packagePath("package.js
 };
 const program = new Command("sky-asc").description(description).version(version).exitOverride();
 for (const add of [
+  addSnapshotCommand,
   addStartCommand,
   addDemoCommand,
   addServeCommand,

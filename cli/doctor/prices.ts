@@ -1,13 +1,9 @@
 import type { Address } from "viem";
-import { ReadFailure } from "../../src/chain/reader.js";
 import type { Network, Plan, Token, TokenSource } from "../../src/deployment/plan.js";
 import { observePrices, type SourceReading } from "../../src/portfolio/price-readings.js";
 import { type Price, type PriceInputs, resolvePrice } from "../../src/portfolio/prices.js";
-import { ServiceOutage } from "../../src/prices/offchain/client.js";
-import { createDefillamaApi } from "../../src/prices/offchain/defillama-api.js";
 import type { PriceContext } from "../../src/prices/source.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
-import type { Settings } from "../../src/settings/read.js";
 import { all } from "../../src/support/async.js";
 import { type Check, failed, passed, warned } from "./check.js";
 import { contractsIn, type Trial } from "./trial.js";
@@ -22,19 +18,6 @@ export interface SourceTrial {
 
 /** By source id. A source on a network that was not checked has no entry. */
 export type SourceTrials = Map<string, SourceTrial>;
-
-/** Asks DefiLlama afresh, where the indexer would keep the answer. */
-export function createCoinQuote(settings: Settings): PriceContext["coinQuote"] {
-  const fetchQuote = createDefillamaApi(settings.defillamaUrl, settings);
-  return async (coin, timestamp) => {
-    if (!settings.defillama) throw new ReadFailure("DefiLlama is off");
-    const quote = await fetchQuote(coin, timestamp).catch((error: unknown) => {
-      throw error instanceof ServiceOutage ? new ReadFailure(error.message) : error;
-    });
-    if (!quote) throw new ReadFailure(`DefiLlama does not list ${coin}`);
-    return quote;
-  };
-}
 
 export async function trySources(
   plan: Plan,

@@ -1,6 +1,7 @@
 import { parseFrom } from "../../service/start-point.js";
 import { loadDeployment } from "../../src/deployment/load.js";
 import { createPlan } from "../../src/deployment/plan.js";
+import { createFreshQuotes } from "../../src/prices/offchain/fresh-quotes.js";
 import { createCensor } from "../../src/settings/censor.js";
 import { loadSettings } from "../../src/settings/load.js";
 import { log } from "../../src/settings/log.js";
@@ -12,7 +13,7 @@ import { nowSeconds } from "../../src/support/time.js";
 import { checkUrls } from "./connection.js";
 import { checkDeclared } from "./declared.js";
 import { checkNetwork } from "./network.js";
-import { checkPrices, createCoinQuote } from "./prices.js";
+import { checkPrices } from "./prices.js";
 import { countOf, reportLines, type Section } from "./print.js";
 import { findStart } from "./start.js";
 
@@ -39,7 +40,7 @@ async function examineDeployment(flags: DoctorFlags, settings: Settings): Promis
   const { startBlocks, checks: startChecks } = await findStart(from, connections, settings);
   const { defillama } = settings;
   const plan = createPlan({ deployment: document, chainIds, startBlocks, defillama, demo: false });
-  const examination = { plan, settings, coinQuote: createCoinQuote(settings) };
+  const examination = { plan, settings, coinQuote: createFreshQuotes(settings) };
   const reports = await Promise.all(
     plan.networks.map(async (network, index) => {
       const { endpoints = [], checks = [] } = connections[index] ?? {};

@@ -1,3 +1,4 @@
+import type { Gap } from "../../src/portfolio/gap.js";
 import { type Assessment, assessFigures } from "../../src/rules/assess.js";
 import { type Classification, classify } from "../../src/rules/classify.js";
 import type { Fraction, Usd } from "../../src/rules/decimal.js";
@@ -25,10 +26,12 @@ export interface Evaluation {
   holdings: ReadonlyMap<PositionKind, Holding>;
   /** Empty unless `keepRows` is set. */
   rows: PositionRow[];
-  gaps: { network: string; venue: string; message: string }[];
+  gaps: Gap[];
+  /** Where the positions were read from chains: the block used on each. */
+  blocks?: { network: string; blockNumber: number; blockHash: string; timestamp: number }[];
 }
 
-export interface EvaluationOptions extends ReadOptions {
+export interface EvaluationOptions {
   rulebook: Rulebook;
   warningRatio: Fraction | undefined;
   keepRows: boolean;
@@ -74,8 +77,19 @@ function evaluatePortfolio(prime: Prime, portfolio: Portfolio, options: Evaluati
   return { ...portfolio, assessment, gaps: [...distinctGaps.values()] };
 }
 
+/** For rows that come from a deployment, in which there is no spelling to doubt. */
+export function evaluateRows(
+  prime: Prime,
+  rows: readonly PositionRow[],
+  options: EvaluationOptions,
+): Omit<Evaluation, "gaps"> {
+  const portfolio: Portfolio = { holdings: new Map(), rows: [] };
+  for (const row of rows) addRow(portfolio, row, options);
+  return evaluatePortfolio(prime, portfolio, options);
+}
+
 /** One evaluation per owner in a CSV or JSON text, in the order in which they first appear. */
-export function evaluateText(text: string, options: EvaluationOptions): Evaluation[] {
+export function evaluateText(text: string, options: EvaluationOptions & ReadOptions): Evaluation[] {
   const portfolios = new Map<Prime, Portfolio>();
   forEachPosition(text, options, (row) => {
     const portfolio = portfolios.get(row.kind.prime) ?? { holdings: new Map(), rows: [] };

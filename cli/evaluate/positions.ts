@@ -51,6 +51,8 @@ export interface PositionRow {
   number: number;
   kind: PositionKind;
   venue: string | undefined;
+  /** In whole tokens. A file gives dollars alone, and an amount is not guessed from them. */
+  amount?: string;
   valueUsd: Usd;
   skyDirectUsd: Usd;
 }

@@ -8,7 +8,7 @@ import type { PositionRow } from "./positions.js";
 const POSITIONS_PER_CHUNK = 1000;
 
 function positionJson(
-  { kind, venue, valueUsd, skyDirectUsd }: PositionRow,
+  { kind, venue, amount, valueUsd, skyDirectUsd }: PositionRow,
   { holdings, assessment }: Evaluation,
 ): string {
   const { classification } = present(holdings.get(kind), "a row's holding");
@@ -23,8 +23,7 @@ function positionJson(
     token: kind.token,
     protocol: kind.protocol,
     network: kind.network,
-    // The file gives dollars alone, and a token amount is not guessed from them.
-    amount: null,
+    amount: amount ?? null,
     valueUsd: formatDecimal(valueUsd),
     skyDirectUsd: formatDecimal(skyDirectUsd),
     poolPairedWithUsds: kind.poolPairedWithUsds ?? null,
@@ -37,9 +36,16 @@ function positionJson(
 }
 
 function* assessmentChunks(evaluation: Evaluation, timestamp: number): Generator<string> {
-  const { assessment, gaps, rows } = evaluation;
+  const { assessment, gaps, blocks, rows } = evaluation;
   const rulebook = assessment.rulebook.toUpperCase();
-  const summary = exactJson({ ...assessment, rulebook, timestamp, complete: gaps.length === 0, gaps });
+  const summary = exactJson({
+    ...assessment,
+    rulebook,
+    timestamp,
+    complete: gaps.length === 0,
+    gaps,
+    blocks,
+  });
   const leftOpen = summary.slice(0, -"\n}".length).replaceAll("\n", "\n  ");
   yield `  ${leftOpen},\n    "positions": [`;
   for (let start = 0; start < rows.length; start += POSITIONS_PER_CHUNK) {

@@ -8,11 +8,11 @@ import { parseRatio } from "../input/ratios.js";
 import { readSource } from "../input/source.js";
 import { parseOption, quoted, ValueError } from "../input/table.js";
 import { type Evaluation, evaluateText } from "./evaluation.js";
+import { print, setExitCode } from "./output.js";
 import { parseOwner } from "./positions.js";
 import { jsonChunks } from "./print-json.js";
 import { formatTable } from "./print-table.js";
 
-const EXIT_BREACH = 1;
 const MAX_WARNINGS = 50;
 
 export interface EvaluateOptions {
@@ -30,7 +30,7 @@ function parseWarningRatio(text: string): Fraction {
   return ratio;
 }
 
-function parseStamp(text: string): number {
+export function parseStamp(text: string): number {
   const timestamp = parseTime(text);
   if (timestamp !== undefined) return timestamp;
   throw new ValueError(`${quoted(text)} is not a time. Give Unix seconds, or a date like 2026-03-31.`);
@@ -52,14 +52,6 @@ function warn(evaluations: readonly Evaluation[]): void {
   }
 }
 
-/** Waits for each piece to leave, so that a slow reader does not pile the output up in memory. */
-async function print(chunks: Iterable<string>): Promise<void> {
-  for (const chunk of chunks) {
-    const failure = await new Promise((resolve) => process.stdout.write(chunk, resolve));
-    if (failure) return;
-  }
-}
-
 export async function runEvaluate(file: string | undefined, options: EvaluateOptions): Promise<void> {
   if (file === undefined && process.stdin.isTTY) {
     throw new UserError("No positions to read. Name a CSV or JSON file, or pipe one in.");
@@ -76,6 +68,6 @@ export async function runEvaluate(file: string | undefined, options: EvaluateOpt
   });
 
   warn(evaluations);
-  if (evaluations.some(({ assessment }) => assessment.status === "BREACHED")) process.exitCode = EXIT_BREACH;
+  setExitCode(evaluations);
   await print(options.json ? jsonChunks(evaluations, timestamp) : [evaluations.map(formatTable).join("\n")]);
 }

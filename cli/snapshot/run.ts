@@ -1,0 +1,101 @@
+import { rpcOf } from "../../service/rpcs.js";
+import { shutDown } from "../../service/shutdown.js";
+import { loadDeployment } from "../../src/deployment/load.js";
+import { createPlan, type Plan } from "../../src/deployment/plan.js";
+import { connectReaders } from "../../src/direct/connect.js";
+import { readOnce } from "../../src/direct/read-once.js";
+import { type DirectReading, valueReading } from "../../src/direct/reading.js";
+import { findPrime } from "../../src/rules/prime.js";
+import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { loadSettings } from "../../src/settings/load.js";
+import { log } from "../../src/settings/log.js";
+import { rpcVariable, type Settings } from "../../src/settings/read.js";
+import { UserError } from "../../src/support/errors.js";
+import { deploymentPath } from "../../src/support/paths.js";
+import { DAY, formatDuration, isoTime, nowSeconds } from "../../src/support/time.js";
+import { print, setExitCode } from "../evaluate/output.js";
+import { jsonChunks } from "../evaluate/print-json.js";
+import { formatTable } from "../evaluate/print-table.js";
+import { parseStamp } from "../evaluate/run.js";
+import { parseOption, quoted, ValueError } from "../input/table.js";
+import { blocksOf, csvOf, evaluationOf, formatBlocks } from "./present.js";
+
+/** Short for now, so that one dead node leaves the command quick. An archive node may dig for long. */
+const PATIENCE_SECONDS = { now: 3, past: 20 };
+const MAX_PATIENCE_SECONDS = 600;
+
+export interface SnapshotOptions {
+  deployment?: string;
+  at?: string;
+  prime?: string;
+  rulebook: Rulebook;
+  json?: true;
+  csv?: true;
+  timeout?: string;
+}
+
+function parsePatience(text: string): number {
+  if (/^\d+$/.test(text.trim()) && Number(text) >= 1 && Number(text) <= MAX_PATIENCE_SECONDS)
+    return Number(text);
+  throw new ValueError(
+    `${quoted(text)} is out of range. Give whole seconds, from 1 to ${MAX_PATIENCE_SECONDS}.`,
+  );
+}
+
+function planOf(file: string | undefined, { deployment: fallback, rpcUrls, defillama }: Settings): Plan {
+  const { document, deployment } = loadDeployment(deploymentPath(file ?? fallback));
+  const chainIds = deployment.networks.map(({ chainId }) => chainId).filter((id) => rpcUrls.has(id));
+  if (chainIds.length === 0) {
+    const variables = deployment.networks.map(({ name, chainId }) => `${rpcVariable(chainId)} (${name})`);
+    throw new UserError(`There is no chain to read. Set any of: ${variables.join(", ")}.`);
+  }
+  return createPlan({ deployment: document, chainIds, startBlocks: {}, defillama, demo: false });
+}
+
+/** Figures from no chain at all must not pass for compliance. */
+function checkReading({ networks, timestamp }: DirectReading): void {
+  const readings = [...networks.values()].flatMap(({ reading }) => reading ?? []);
+  if (readings.length === 0) {
+    const causes = [...networks].map(([name, { failure }]) => `${name}: ${failure ?? "it starts later"}.`);
+    throw new UserError(["No network could be read.", ...causes].join("\n"));
+  }
+  const newest = Math.max(...readings.map((reading) => reading.timestamp));
+  if (timestamp > Math.max(newest, nowSeconds())) throw inTheFuture(timestamp);
+}
+
+const inTheFuture = (at: number): UserError =>
+  new UserError(`--at ${isoTime(at)} is in the future. Leave it out for the figures of now.`);
+
+export async function runSnapshot(options: SnapshotOptions): Promise<void> {
+  const settings = loadSettings();
+  const at = parseOption("--at", options.at, parseStamp);
+  if (at !== undefined && at > nowSeconds() + DAY) throw inTheFuture(at);
+  const patience =
+    parseOption("--timeout", options.timeout, parsePatience) ??
+    PATIENCE_SECONDS[at === undefined ? "now" : "past"];
+  const plan = planOf(options.deployment, settings);
+  const only = options.prime === undefined ? undefined : findPrime(options.prime, plan.primes);
+
+  const reading = await readOnce(connectReaders(plan, settings, rpcOf, patience), settings, at);
+  checkReading(reading);
+  const { timestamp } = reading;
+  const owners = valueReading(plan, reading).primes.filter(({ prime }) => !only || prime === only);
+  const blocks = blocksOf(reading);
+  const rules = { rulebook: options.rulebook, warningRatio: plan.warningRatio, keepRows: true };
+  const evaluations = owners.map((owner) => evaluationOf(owner, blocks, rules));
+
+  const age = nowSeconds() - timestamp;
+  if (at === undefined && age > settings.maxLagSeconds)
+    log(`Warning: the newest block is ${formatDuration(age, 2)} old. The nodes may have stopped syncing.`);
+  for (const { prime, gaps } of owners)
+    for (const { venue, message } of gaps)
+      log(`Warning: ${prime.name}${venue ? `, ${venue}` : ""}: ${message}`);
+  setExitCode(evaluations);
+  if (options.csv) {
+    log(formatBlocks(blocks));
+    await print([csvOf(owners, timestamp)]);
+  } else if (options.json) await print(jsonChunks(evaluations, timestamp));
+  else await print([[...evaluations.map(formatTable), `${formatBlocks(blocks)}\n`].join("\n")]);
+  // Requests to a silent node are still open.
+  await shutDown(Number(process.exitCode ?? 0));
+}

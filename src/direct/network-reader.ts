@@ -1,0 +1,89 @@
+import { BlockReads, type ReadStore } from "../chain/block-reads.js";
+import { searchBlocks } from "../chain/block-search.js";
+import { type BlockRef, fetchBlock } from "../chain/blocks.js";
+import { RpcFault } from "../chain/endpoint.js";
+import { createLogFetcher, type FetchLogs } from "../chain/logs.js";
+import { ReadFailure } from "../chain/reader.js";
+import type { Rpc } from "../chain/rpc.js";
+import { indexedVenues, type Network, type Plan } from "../deployment/plan.js";
+import { readDebts } from "../portfolio/debt.js";
+import { observePrices } from "../portfolio/price-readings.js";
+import { readVenue } from "../portfolio/venue-state.js";
+import type { PriceContext } from "../prices/source.js";
+import { all } from "../support/async.js";
+import { DAY, nowSeconds } from "../support/time.js";
+import type { NetworkReading } from "./reading.js";
+
+/** A search of logs may go back to block zero, so one network gets this many requests for it in each period. */
+const LOG_REQUESTS = 12;
+const LOG_PERIOD_MS = 10 * 60_000;
+
+const NO_STORE: ReadStore = { get: async () => ({}), put() {} };
+
+/** What the logs do not give at small cost is a gap of one venue, and no fault of the network. */
+function createShortLogFetcher(rpc: Rpc): FetchLogs {
+  let [spent, refillAt] = [0, 0];
+  const fetchLogs = createLogFetcher(async (request, options) => {
+    if (performance.now() >= refillAt) [spent, refillAt] = [0, performance.now() + LOG_PERIOD_MS];
+    if (++spent > LOG_REQUESTS) throw new ReadFailure("only a long search of logs could find what it holds");
+    return rpc(request, options);
+  });
+  return (query) =>
+    fetchLogs(query).catch((error: unknown) => {
+      throw error instanceof RpcFault
+        ? new ReadFailure("the node does not give the logs that it needs")
+        : error;
+    });
+}
+
+/** Reads all of one network at one block, as a heartbeat does, and stores nothing. */
+export class NetworkReader {
+  private readonly reads: BlockReads;
+
+  constructor(
+    private readonly plan: Plan,
+    readonly network: Network,
+    private readonly rpc: Rpc,
+    private readonly coinQuote: PriceContext["coinQuote"],
+  ) {
+    // No block counts as final, so each is read by its hash.
+    this.reads = new BlockReads(rpc, createShortLogFetcher(rpc), NO_STORE, () => -1);
+  }
+
+  async head(): Promise<BlockRef> {
+    const head = await fetchBlock(this.rpc, "latest");
+    const { startBlock } = this.network;
+    if (head.timestamp > nowSeconds() + DAY) throw new ReadFailure("its newest block is dated in the future");
+    if (head.number < startBlock)
+      throw new ReadFailure(`its node is at block ${head.number}, before the start block ${startBlock}`);
+    return head;
+  }
+
+  /** Undefined when the network's start block is later. */
+  lastBlockBy(head: BlockRef, timestamp: number): Promise<BlockRef | undefined> {
+    return searchBlocks((number) => fetchBlock(this.rpc, number), head, timestamp, this.network.startBlock);
+  }
+
+  /** `previous` spares searches, and its amounts stand for a venue that cannot be read. */
+  async read(block: BlockRef, previous: NetworkReading | undefined): Promise<NetworkReading> {
+    const { plan, network, reads, coinQuote } = this;
+    const venues = indexedVenues(plan).filter(
+      (venue) => venue.network === network && venue.startBlock <= block.number,
+    );
+    const [prices, debts, states] = await all([
+      reads.run(block, "prices", (reader) => observePrices(plan, network, reader, coinQuote)),
+      reads.run(block, "debts", (reader) => readDebts(plan, network, reader)),
+      all(
+        venues.map((venue) =>
+          reads.run(
+            block,
+            `venue ${venue.id}`,
+            async (reader) =>
+              [venue.id, await readVenue(venue, reader, previous?.venues.get(venue.id))] as const,
+          ),
+        ),
+      ),
+    ]);
+    return { block, timestamp: block.timestamp, prices, debts, venues: new Map(states) };
+  }
+}

@@ -1,0 +1,109 @@
+import type { BlockRef } from "../chain/blocks.js";
+import type { Plan } from "../deployment/plan.js";
+import type { DebtReadings } from "../portfolio/debt.js";
+import type { Gap } from "../portfolio/gap.js";
+import { type Portfolio, valuePortfolio } from "../portfolio/portfolio.js";
+import type { PriceReadings } from "../portfolio/price-readings.js";
+import type { Price } from "../portfolio/prices.js";
+import { venuesOf } from "../portfolio/prime.js";
+import type { VenueState } from "../portfolio/venue-state.js";
+import { formatDuration, isoTime } from "../support/time.js";
+
+/** All that one network held at one moment. */
+export interface NetworkReading {
+  /** Undefined for amounts that were taken from history. */
+  block?: BlockRef | undefined;
+  timestamp: number;
+  venues: Map<string, VenueState>;
+  prices: PriceReadings;
+  debts: DebtReadings;
+}
+
+export interface NetworkOutcome {
+  /** With a `failure`, the last one known. Without either, the network had not started. */
+  reading?: NetworkReading | undefined;
+  /** Why it could not be read. It holds no secret. */
+  failure?: string | undefined;
+  /** Its newest block is so much older than the figures that it may have missed something. */
+  lags?: boolean | undefined;
+}
+
+/** Each network read on its own. It is plain data, so that a replica can value it too. */
+export interface DirectReading {
+  /** The second that the figures are for: the one asked for, or else that of the newest block read. */
+  timestamp: number;
+  /** By name, for each network that has an RPC URL. */
+  networks: Map<string, NetworkOutcome>;
+  /** By the token's key. They stand where no source gives a fresh price. */
+  lastPrices: Map<string, Price>;
+}
+
+/** A chain that makes blocks on demand may rest for minutes. */
+const MIN_IDLE_SECONDS = 300;
+
+/** The reading for now: its second is that of the newest block, and a network far behind that one lags. */
+export function newestOf(
+  outcomes: ReadonlyMap<string, NetworkOutcome>,
+  lastPrices: Map<string, Price>,
+  maxLagSeconds: number,
+): DirectReading {
+  const timestamp = Math.max(0, ...[...outcomes.values()].map(({ reading }) => reading?.timestamp ?? 0));
+  const oldest = timestamp - Math.max(MIN_IDLE_SECONDS, maxLagSeconds);
+  const networks = new Map(
+    [...outcomes].map(([name, outcome]) => [
+      name,
+      { ...outcome, lags: (outcome.reading?.timestamp ?? oldest) < oldest },
+    ]),
+  );
+  return { timestamp, networks, lastPrices };
+}
+
+function doubtAbout(
+  name: string,
+  { reading, failure, lags }: NetworkOutcome,
+  timestamp: number,
+): string | undefined {
+  if (!reading) return failure && `${name} cannot be read: ${failure}. Its venues are left out.`;
+  const age = timestamp - reading.timestamp;
+  const dated = `${isoTime(reading.timestamp)}${age > 0 ? `, ${formatDuration(age, 2)} before these figures` : ""}`;
+  if (failure) return `${name} cannot be read: ${failure}. Its last known amounts stand, from ${dated}.`;
+  if (!lags) return undefined;
+  return `The newest block of ${name} is from ${dated}. The chain is idle, or its node is behind.`;
+}
+
+/** The portfolio by the same code as history's, with a gap for each network that was not seen in full. */
+export function valueReading(plan: Plan, { timestamp, networks, lastPrices }: DirectReading): Portfolio {
+  const states = new Map([...networks.values()].flatMap(({ reading }) => [...(reading?.venues ?? [])]));
+  const sources = plan.tokens.flatMap((token) => token.sources);
+  // An old answer of a feed must not pass for a fresh one.
+  const unreadPrices = (name: string): PriceReadings =>
+    Object.fromEntries(sources.map(({ id }) => [id, { problem: `${name} cannot be read` }]));
+  const failed = new Map(
+    [...networks].flatMap(([name, { failure }]) => (failure ? [[name, unreadPrices(name)]] : [])),
+  );
+  const portfolio = valuePortfolio(plan, {
+    timestamp,
+    stateOf: (id) => states.get(id),
+    pricesOn: (name) => failed.get(name) ?? networks.get(name)?.reading?.prices,
+    debtsOn: (name) => (failed.has(name) ? undefined : networks.get(name)?.reading?.debts),
+    lastPriceOf: ({ key }) => lastPrices.get(key),
+  });
+
+  const doubts = [...networks].flatMap(([network, outcome]): Gap[] => {
+    const message = doubtAbout(network, outcome, timestamp);
+    return message ? [{ network, message }] : [];
+  });
+  const primes = portfolio.primes.map((owner) => {
+    const venues = venuesOf(plan, owner.prime);
+    const own = doubts.filter((gap) => venues.some(({ network }) => network?.name === gap.network));
+    // The network's one gap says it for each of its tokens whose last price stands.
+    const isRepeat = ({ network, venue, token }: Gap): boolean =>
+      failed.has(network) &&
+      own.some((gap) => gap.network === network) &&
+      owner.positions.some(
+        ({ slot, valueUsd }) => slot.venue === venue && slot.token === token && valueUsd > 0n,
+      );
+    return { ...owner, gaps: [...own, ...owner.gaps.filter((gap) => !isRepeat(gap))] };
+  });
+  return { ...portfolio, primes };
+}
