@@ -1,5 +1,5 @@
 import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, UserError } from "../src/support/errors.js";
 import { writeFileAtomic } from "../src/support/files.js";
@@ -8,6 +8,12 @@ export interface FolderLock {
   /** The indexer process counts as a holder too, since it may briefly outlive a killed supervisor. */
   share(pid: number | undefined): void;
   release(): void;
+}
+
+/** What to tell the user when a lock cannot be had. */
+export interface LockRefusals {
+  unwritable(cause: string | undefined): string;
+  inUse(pid: number): string;
 }
 
 const ORPHAN_WAIT_MS = 15_000;
@@ -33,15 +39,13 @@ function identify(pid: number): string | undefined {
 const isRunning = (holder: string | undefined): boolean =>
   !!holder && identify(Number.parseInt(holder, 10)) === holder;
 
-function tryCreate(folder: string, path: string, content: string): boolean {
+function tryCreate(path: string, content: string, refusals: LockRefusals): boolean {
   const draft = `${path}.${process.pid}`;
   try {
-    mkdirSync(folder, { recursive: true });
+    mkdirSync(dirname(path), { recursive: true });
     writeFileSync(draft, content);
   } catch (error) {
-    throw new UserError(
-      `Cannot write to the data folder ${folder} (${codeOf(error)}). Choose another with --data-dir.`,
-    );
+    throw new UserError(refusals.unwritable(codeOf(error)));
   }
   try {
     // Unlike an exclusive open, a link never shows another process an empty file.
@@ -55,22 +59,18 @@ function tryCreate(folder: string, path: string, content: string): boolean {
   }
 }
 
-export async function lockFolder(folder: string): Promise<FolderLock> {
-  const path = join(folder, "lock");
+/** Holds the file at `path` for this process. One that a dead process left is taken over. */
+export async function takeLock(path: string, refusals: LockRefusals): Promise<FolderLock> {
   const self = identify(process.pid) ?? "";
   const deadline = Date.now() + ORPHAN_WAIT_MS;
-  while (!tryCreate(folder, path, self)) {
+  while (!tryCreate(path, self, refusals)) {
     const [owner, indexer] = readFileSync(path, "utf8").split("\n");
     const holder = isRunning(owner)
       ? owner
       : isRunning(indexer) && Date.now() > deadline
         ? indexer
         : undefined;
-    if (holder) {
-      throw new UserError(
-        `The data folder ${folder} is in use by process ${Number.parseInt(holder, 10)}. Stop it, or choose another --data-dir.`,
-      );
-    }
+    if (holder) throw new UserError(refusals.inUse(Number.parseInt(holder, 10)));
     if (isRunning(indexer)) await sleep(100);
     else rmSync(path, { force: true });
   }
@@ -79,3 +79,11 @@ export async function lockFolder(folder: string): Promise<FolderLock> {
     release: () => rmSync(path, { force: true }),
   };
 }
+
+export const lockFolder = (folder: string): Promise<FolderLock> =>
+  takeLock(join(folder, "lock"), {
+    unwritable: (cause) =>
+      `Cannot write to the data folder ${folder} (${cause}). Choose another with --data-dir.`,
+    inUse: (pid) =>
+      `The data folder ${folder} is in use by process ${pid}. Stop it, or choose another --data-dir.`,
+  });

@@ -7,7 +7,7 @@ export function addWatchCommand(program: Command): void {
     .command("watch")
     .description("post each alert to a webhook, signed with SKY_ASC_WEBHOOK_SECRET")
     .addOption(apiUrlOption())
-    .requiredOption("--webhook <url>", "where to post")
+    .option("--webhook <url>", "where to post (default: SKY_ASC_WEBHOOK_URL)")
     .option("--state <file>", "where to keep the place in the feed", "sky-asc-watch.json")
     .addOption(
       choiceOption("--format <format>", "the webhook's format", ["standard", "slack"]).default("standard"),

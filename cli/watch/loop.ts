@@ -5,15 +5,9 @@ import { nowSeconds } from "../../src/support/time.js";
 import { type Api, ApiError } from "../client/api.js";
 import { type Freshness, fetchFreshness } from "../client/schemas.js";
 import { type Alert, pagesAfter } from "./feed.js";
+import { takeRevision } from "./revision.js";
 import { START_AFRESH, type Store } from "./state.js";
-import {
-  stopSkipping,
-  takeAlert,
-  takeHealth,
-  takeRevision,
-  takeTrouble,
-  trackBreaches,
-} from "./transitions.js";
+import { startRecord, stopSkipping, takeAlert, takeHealth, takeTrouble } from "./transitions.js";
 import type { Deliver } from "./webhook.js";
 
 export interface Watcher {
@@ -43,18 +37,20 @@ async function drainFeed(watcher: Watcher): Promise<void> {
   }
 }
 
-/** A re-index, as after a backdated declared amount, can open or remove a breach behind the cursor. */
-async function reviseHistory({ api, store }: Watcher, freshness: Freshness): Promise<void> {
-  const { historyId } = freshness;
+/** A re-index or a repair can change the feed behind the cursor. False while the new history is short of it. */
+async function reviseHistory({ api, store }: Watcher, freshness: Freshness): Promise<boolean> {
+  const { historyId, historyStart } = freshness;
   const cursorAt = store.state.lastAlertAt ?? 0;
-  const isReady = (now: Freshness): boolean =>
-    now.historyId === historyId && !now.backfilling && (now.finalTo ?? 0) >= cursorAt;
-  if (historyId === store.state.historyId || !isReady(freshness)) return;
-  let open: Alert[] = [];
+  const isReady = (now: Freshness): boolean => now.historyId === historyId && (now.finalTo ?? 0) >= cursorAt;
+  if (historyId === store.state.historyId) return true;
+  if (!isReady(freshness)) return false;
+  const alerts: Alert[] = [];
   for await (const { items } of pagesAfter(api, store.state, null))
-    open = items.filter(({ timestamp }) => timestamp <= cursorAt).reduce(trackBreaches, open);
+    alerts.push(...items.filter(({ timestamp }) => timestamp <= cursorAt));
   // Had another re-index begun meanwhile, the feed would have been cut short.
-  if (isReady(await fetchFreshness(api))) store.update(takeRevision(store.state, historyId, open));
+  if (!isReady(await fetchFreshness(api))) return false;
+  store.update(takeRevision(store.state, { historyId, historyStart: historyStart ?? 0, alerts }));
+  return true;
 }
 
 async function poll(watcher: Watcher): Promise<void> {
@@ -66,8 +62,9 @@ async function poll(watcher: Watcher): Promise<void> {
     throw new ApiError(`The state file followed ${was} data, but the API serves ${is} data.`, "BAD_CURSOR");
   }
   store.update({ demo, historyId: store.state.historyId ?? freshness.historyId });
-  await drainFeed(watcher);
-  await reviseHistory(watcher, freshness);
+  store.update(startRecord(store.state, freshness.historyStart));
+  // Corrections go first, or a new recovery could arrive before the breach that it ends.
+  if (await reviseHistory(watcher, freshness)) await drainFeed(watcher);
 
   store.update({ failingSinceMs: null });
   if (stale) {

@@ -1,14 +1,21 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod/v4";
 import { parseDecimal } from "../../src/rules/decimal.js";
-import { isoTime } from "../../src/support/time.js";
+import { isoTime, nowSeconds } from "../../src/support/time.js";
 import { CONSTRAINT_LABELS, formatUsd } from "../client/wording.js";
 import type { Alert } from "./feed.js";
 
 /** One thing to deliver. Its id is the same on every attempt. */
 export const Message = z.object({
   id: z.string(),
-  type: z.enum(["asc.alert", "asc.retracted", "indexer.stale", "indexer.unreachable", "indexer.recovered"]),
+  type: z.enum([
+    "asc.alert",
+    "asc.retracted",
+    "asc.corrected",
+    "indexer.stale",
+    "indexer.unreachable",
+    "indexer.recovered",
+  ]),
   timestamp: z.string(),
   demo: z.boolean(),
   text: z.string(),
@@ -25,6 +32,8 @@ export interface Trouble {
   since: number;
 }
 
+const CORRECTIONS_IN_TEXT = 5;
+
 const marked = (text: string, demo: boolean): string => (demo ? `[DEMO DATA] ${text}` : text);
 
 export function alertMessage(alert: Alert, demo: boolean): Message {
@@ -38,15 +47,16 @@ export function alertMessage(alert: Alert, demo: boolean): Message {
   return { id, type: "asc.alert", timestamp, demo, text: marked(text, demo), data: alert };
 }
 
-/** Its id is new, since the same alert may have been sent and retracted before. */
-export function lateAlertMessage(alert: Alert, demo: boolean): Message {
+/** Its id is new, since the same alert may have been sent before. */
+export function lateAlertMessage(alert: Alert, demo: boolean, isRepeat: boolean): Message {
   const message = alertMessage(alert, demo);
-  return { ...message, id: `${alert.id}_${randomUUID()}`, text: `${message.text} A re-index found it.` };
+  const note = isRepeat ? "This still stands after a re-index." : "A re-index found it.";
+  return { ...message, id: `${alert.id}_${randomUUID()}`, text: `${message.text} ${note}` };
 }
 
 export function retractionMessage(alert: Alert, demo: boolean): Message {
   const timestamp = isoTime(alert.timestamp);
-  const text = `${alert.prime}: after a re-index, the breach of ${CONSTRAINT_LABELS[alert.constraint]} from ${timestamp} is no longer open.`;
+  const text = `${alert.prime}: after a re-index, the alert that ${CONSTRAINT_LABELS[alert.constraint]} became ${alert.status} at ${timestamp} no longer holds.`;
   return {
     id: `${alert.id}_${randomUUID()}`,
     type: "asc.retracted",
@@ -54,6 +64,28 @@ export function retractionMessage(alert: Alert, demo: boolean): Message {
     demo,
     text: marked(text, demo),
     data: alert,
+  };
+}
+
+/** One message for them all, since one added venue changes the slack of every past alert. */
+export function correctionMessage(alerts: readonly { was: Alert; now: Alert }[], demo: boolean): Message {
+  const slackOf = ({ slack, complete }: Alert): string =>
+    `${slack === null ? "unknown" : formatUsd(parseDecimal(slack))}${complete ? "" : " with gaps"}`;
+  const newest = alerts
+    .slice(-CORRECTIONS_IN_TEXT)
+    .map(
+      ({ was, now }) =>
+        `${now.prime}, ${CONSTRAINT_LABELS[now.constraint]} ${now.status} (was ${now.previous}) at ${isoTime(now.timestamp)}: slack ${slackOf(now)}, sent as ${slackOf(was)}.`,
+    );
+  const rest = alerts.length - newest.length;
+  const text = `A re-index corrected alerts that still hold. ${newest.join(" ")}${rest > 0 ? ` And ${rest} earlier.` : ""}`;
+  return {
+    id: `correction_${randomUUID()}`,
+    type: "asc.corrected",
+    timestamp: isoTime(nowSeconds()),
+    demo,
+    text: marked(text, demo),
+    data: { alerts },
   };
 }
 

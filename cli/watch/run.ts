@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { z } from "zod/v4";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
 import { loadSettings } from "../../src/settings/load.js";
@@ -13,7 +14,7 @@ const LONGEST_FIRST_BACKOFF_MS = 1000;
 
 export interface WatchOptions {
   url: string;
-  webhook: string;
+  webhook?: string;
   state: string;
   format: WebhookFormat;
   rulebook: Rulebook;
@@ -41,15 +42,19 @@ export async function runWatch(options: WatchOptions): Promise<never> {
   const unreachableAfterMs = parseSecondsAsMs("--unreachable-after", options.unreachableAfter, 0);
   const timeoutMs = parseSecondsAsMs("--timeout", options.timeout, 0.01);
   const api = connectApi(options.url, timeoutMs);
+  const settings = loadSettings();
+  const webhook = options.webhook ?? settings.webhookUrl;
+  if (webhook === undefined) throw new UserError("Say where to post, with --webhook or SKY_ASC_WEBHOOK_URL.");
   const deliver = createDeliverer({
-    url: parseSecretUrl("--webhook", options.webhook),
+    url: parseSecretUrl("--webhook", webhook),
     format: options.format,
-    secret: loadSettings().webhookSecret,
+    secret: settings.webhookSecret,
+    toleratesShortSecret: existsSync(options.state),
     timeoutMs,
     firstBackoffMs: Math.min(intervalMs, LONGEST_FIRST_BACKOFF_MS),
   });
   const feed = { rulebook: options.rulebook, prime: options.prime ?? null };
-  const store = openStore(options.state, feed, options.fromNow === true);
+  const store = await openStore(options.state, feed, options.fromNow === true);
 
   // The state file is always current, so there is nothing to finish first.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));

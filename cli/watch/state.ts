@@ -1,6 +1,6 @@
-import { mkdirSync, readFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { readFileSync } from "node:fs";
 import { z } from "zod/v4";
+import { takeLock } from "../../service/folder-lock.js";
 import { sameName } from "../../src/rules/names.js";
 import { RULEBOOKS } from "../../src/rules/rulebooks.js";
 import { codeOf, messageOf, UserError } from "../../src/support/errors.js";
@@ -28,7 +28,11 @@ const State = z.object({
   /** The time of the last alert before the cursor, and the alerts whose breaches were open then. */
   lastAlertAt: z.number().nullable(),
   openBreaches: z.array(Alert),
-  /** The run of history that `openBreaches` is known to agree with. */
+  /** The alerts taken from the feed, to compare with a new run of history. It has all from `recordFrom` on. */
+  record: z.array(Alert).default([]),
+  /** Null until the next poll, in a new file or in one that was written without a record. */
+  recordFrom: z.number().nullable().default(null),
+  /** The run of history that `openBreaches` and `record` are known to agree with. */
   historyId: z.string().nullable(),
 });
 export type State = z.output<typeof State>;
@@ -58,13 +62,14 @@ function readState(path: string): State | undefined {
   throw new UserError(`${path} is damaged, or is no version 1 state file of sky-asc watch. ${START_AFRESH}`);
 }
 
+const unwritable = (path: string, cause: string | undefined): string =>
+  `Cannot write the state file ${path} (${cause}). Give --state a writable place.`;
+
 function writeState(path: string, state: State): void {
   try {
-    mkdirSync(dirname(path), { recursive: true });
     writeFileAtomic(path, `${JSON.stringify(state, null, 2)}\n`);
   } catch (error) {
-    const cause = codeOf(error) ?? messageOf(error);
-    throw new UserError(`Cannot write the state file ${path} (${cause}). Give --state a writable place.`);
+    throw new UserError(unwritable(path, codeOf(error) ?? messageOf(error)));
   }
 }
 
@@ -79,10 +84,18 @@ const newState = (feed: Feed, fromNow: boolean): State => ({
   skipBefore: fromNow ? nowSeconds() : null,
   lastAlertAt: null,
   openBreaches: [],
+  record: [],
+  recordFrom: null,
   historyId: null,
 });
 
-export function openStore(path: string, feed: Feed, fromNow: boolean): Store {
+export async function openStore(path: string, feed: Feed, fromNow: boolean): Promise<Store> {
+  const lock = await takeLock(`${path}.lock`, {
+    unwritable: (cause) => unwritable(path, cause),
+    inUse: (pid) =>
+      `The state file ${path} is in use by process ${pid}. Stop it, or give this watcher its own --state.`,
+  });
+  process.on("exit", lock.release);
   const saved = readState(path) ?? newState(feed, fromNow);
   const isSameFeed = saved.rulebook === feed.rulebook && sameName(saved.prime ?? "", feed.prime ?? "");
   // Without a cursor the file is tied to no feed yet, as after a start with a misspelt Prime.

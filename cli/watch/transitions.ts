@@ -1,51 +1,46 @@
 import type { Alert } from "./feed.js";
-import {
-  alertMessage,
-  lateAlertMessage,
-  newOutage,
-  outageMessage,
-  recoveryMessage,
-  retractionMessage,
-  type Trouble,
-} from "./messages.js";
+import { alertMessage, newOutage, outageMessage, recoveryMessage, type Trouble } from "./messages.js";
 import type { State } from "./state.js";
 
-const without = (alerts: readonly Alert[], others: readonly Alert[]): Alert[] =>
-  alerts.filter(
-    (one) => !others.some(({ prime, constraint }) => prime === one.prime && constraint === one.constraint),
-  );
+/** Keeps the state file, which is written whole for each message, under a megabyte. */
+const MAX_RECORD = 2_000;
+
+export const seriesOf = ({ prime, constraint }: Alert): string => `${prime}/${constraint}`;
 
 export const trackBreaches = (open: readonly Alert[], alert: Alert): Alert[] => [
-  ...without(open, [alert]),
+  ...open.filter((other) => seriesOf(other) !== seriesOf(alert)),
   ...(alert.status === "BREACHED" ? [alert] : []),
 ];
+
+export function withRecord(state: State, record: Alert[]): State {
+  const forgotten = record.at(-MAX_RECORD - 1);
+  if (!forgotten) return { ...state, record };
+  const recordFrom = Math.max(state.recordFrom ?? 0, forgotten.timestamp + 1);
+  return { ...state, record: record.slice(-MAX_RECORD), recordFrom };
+}
+
+/** Comes before the first alert is taken. An older file vouches only for the breaches that it has open. */
+export function startRecord(state: State, historyStart: number | null): State {
+  if (state.recordFrom !== null || historyStart === null) return state;
+  const recordFrom = Math.max(historyStart, state.skipBefore ?? 0, (state.lastAlertAt ?? -1) + 1);
+  return { ...state, recordFrom, record: state.skipBefore === null ? state.openBreaches : [] };
+}
 
 /** Ends `--from-now`'s skipping. A breach that is still open is news, however long ago it began. */
 export function stopSkipping(state: State): State {
   if (state.skipBefore === null) return state;
   const stillOpen = state.openBreaches.map((alert) => alertMessage(alert, state.demo));
-  return { ...state, skipBefore: null, outbox: [...state.outbox, ...stillOpen] };
+  return { ...state, skipBefore: null, record: state.openBreaches, outbox: [...state.outbox, ...stillOpen] };
 }
 
 export function takeAlert(state: State, alert: Alert): State {
+  // A revision takes in the whole second of the cursor, so the feed may bring one of those again.
+  if (state.record.some(({ id }) => id === alert.id)) return state;
   const tracked = { lastAlertAt: alert.timestamp, openBreaches: trackBreaches(state.openBreaches, alert) };
   if (alert.timestamp < (state.skipBefore ?? 0)) return { ...state, ...tracked };
   const live = stopSkipping(state);
-  return { ...live, ...tracked, outbox: [...live.outbox, alertMessage(alert, state.demo)] };
-}
-
-/** `openBreaches` are those that a new run of history has open at the cursor. */
-export function takeRevision(state: State, historyId: string, openBreaches: Alert[]): State {
-  const news = [
-    ...without(openBreaches, state.openBreaches).map((alert) => lateAlertMessage(alert, state.demo)),
-    ...without(state.openBreaches, openBreaches).map((alert) => retractionMessage(alert, state.demo)),
-  ];
-  return {
-    ...state,
-    historyId,
-    openBreaches,
-    outbox: [...state.outbox, ...(state.skipBefore === null ? news : [])],
-  };
+  const outbox = [...live.outbox, alertMessage(alert, state.demo)];
+  return withRecord({ ...live, ...tracked, outbox }, [...live.record, alert]);
 }
 
 /** An outage is announced once, even when it changes from stale to unreachable. */

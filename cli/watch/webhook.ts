@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Webhook } from "standardwebhooks";
-import { log } from "../../src/settings/log.js";
+import { censored, log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { describeFetchFailure, fetchWithin } from "../../src/support/http.js";
 import { printable } from "../../src/support/text.js";
@@ -8,6 +8,11 @@ import type { Message } from "./messages.js";
 
 const MAX_BACKOFF_MS = 60_000;
 const MAX_RETRY_AFTER_MS = 600_000;
+/** The least that the Standard Webhooks specification allows. */
+const MIN_SECRET_BYTES = 24;
+const MAX_ERROR_BYTES = 4096;
+const MAX_ERROR_CHARACTERS = 300;
+const HTTP_GONE = 410;
 const MAKE_A_SECRET = 'Make one with: echo "whsec_$(openssl rand -base64 32)"';
 
 export type WebhookFormat = "standard" | "slack";
@@ -16,23 +21,22 @@ export interface WebhookOptions {
   url: URL;
   format: WebhookFormat;
   secret: string | undefined;
+  /** A watcher that already runs with a short secret keeps running, since its receiver has that key. */
+  toleratesShortSecret: boolean;
   timeoutMs: number;
   firstBackoffMs: number;
 }
 
 interface Failure {
   cause: string;
+  isGone?: boolean;
   retryAfterMs: number;
 }
 
-/** Resolves once the receiver has accepted the message, however long that takes. */
+/** Resolves once the receiver has accepted the message, however long that takes, unless it answers 410. */
 export type Deliver = (message: Message) => Promise<void>;
 
-function createSigner({ secret, format }: WebhookOptions): Webhook | undefined {
-  if (format === "slack") return undefined;
-  if (secret === undefined) {
-    throw new UserError(`Set SKY_ASC_WEBHOOK_SECRET, the key that signs each webhook. ${MAKE_A_SECRET}`);
-  }
+function signerOf(secret: string): Webhook {
   try {
     return new Webhook(secret);
   } catch {
@@ -40,6 +44,36 @@ function createSigner({ secret, format }: WebhookOptions): Webhook | undefined {
       `SKY_ASC_WEBHOOK_SECRET must be base64, with or without whsec_ before it. ${MAKE_A_SECRET}`,
     );
   }
+}
+
+function createSigner({ secret, format, toleratesShortSecret }: WebhookOptions): Webhook | undefined {
+  if (format === "slack") return undefined;
+  if (secret === undefined) {
+    throw new UserError(`Set SKY_ASC_WEBHOOK_SECRET, the key that signs each webhook. ${MAKE_A_SECRET}`);
+  }
+  const signer = signerOf(secret);
+  const bytes = Buffer.from(secret.replace(/^whsec_/, ""), "base64").length;
+  if (bytes < MIN_SECRET_BYTES) {
+    const problem = `SKY_ASC_WEBHOOK_SECRET holds ${bytes} bytes, and a key under ${MIN_SECRET_BYTES} can be guessed. ${MAKE_A_SECRET}`;
+    if (!toleratesShortSecret) throw new UserError(problem);
+    log(`Warning: ${problem}`);
+  }
+  return signer;
+}
+
+/** The start of a refusal's body on one line, such as Slack's `channel_is_archived`. */
+async function reasonIn({ body }: Response): Promise<string> {
+  let bytes = Buffer.alloc(0);
+  try {
+    for await (const chunk of body ?? []) {
+      bytes = Buffer.concat([bytes, chunk]);
+      if (bytes.length >= MAX_ERROR_BYTES) break;
+    }
+  } catch {
+    // The status still counts, and a body that broke off may end inside a secret.
+    return "";
+  }
+  return censored(bytes.toString()).slice(0, MAX_ERROR_CHARACTERS).replace(/\s+/g, " ").trim();
 }
 
 /** Slack reads `<…>` as a link or a mention even with its markup turned off. */
@@ -73,10 +107,11 @@ export function createDeliverer(options: WebhookOptions): Deliver {
       // A followed redirect turns the POST into a GET, whose 200 would pass for a delivery.
       const request: RequestInit = { method: "POST", headers, body, redirect: "manual" };
       const response = await fetchWithin(options.timeoutMs, options.url.href, request);
-      await response.body?.cancel();
-      if (response.ok) return undefined;
+      if (response.ok) return void (await response.body?.cancel());
+      const reason = await reasonIn(response);
       return {
-        cause: `HTTP ${response.status}`,
+        cause: `HTTP ${response.status}${reason && `: ${reason}`}`,
+        isGone: response.status === HTTP_GONE,
         retryAfterMs: retryAfterMs(response.headers.get("retry-after")),
       };
     } catch (error) {
@@ -88,6 +123,11 @@ export function createDeliverer(options: WebhookOptions): Deliver {
     for (let failures = 0; ; failures++) {
       const failure = await attempt(message);
       if (!failure) return log(`Delivered ${message.id}: ${message.text}`);
+      if (failure.isGone) {
+        throw new UserError(
+          `The webhook is gone for good (${failure.cause}). Start again with another URL: ${message.id} and later messages wait in the state file.`,
+        );
+      }
       const waitMs = Math.max(backoffMs(options.firstBackoffMs, failures), failure.retryAfterMs);
       log(`The webhook did not take ${message.id} (${failure.cause}). Trying again in ${waitMs / 1000} s.`);
       await sleep(waitMs);

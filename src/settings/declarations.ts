@@ -123,6 +123,12 @@ export const SETTINGS = {
     default: "4",
     description: "The request budget of DefiLlama, and of Pragma.",
   },
+  webhookUrl: {
+    variable: "SKY_ASC_WEBHOOK_URL",
+    type: httpUrl,
+    description: "Where `watch` posts, when `--webhook` is not given.",
+    sensitive: true,
+  },
   webhookSecret: {
     variable: "SKY_ASC_WEBHOOK_SECRET",
     type: text,

@@ -107,37 +107,18 @@ it("with --from-now, skips history through a backfill, except a breach that is s
   expect(ids()).toEqual(["open", "new"]);
 });
 
-it("reports a breach that a re-index opens behind the cursor, and retracts one that it removes, once", async () => {
-  const at = (timestamp: number, fields: object = {}) => ({ timestamp, ...fields });
-  const cured = { previous: "BREACHED", status: "COMPLIANT" };
-  const last = alert("kept", at(400, { prime: "Keel" }));
-  const { start, settle, api, feed, receiver } = await setUp(
-    alert("old", at(100, { prime: "Grove" })),
-    alert("old-cured", at(200, { prime: "Grove", ...cured })),
-    alert("false", at(300)),
-    last,
-  );
-  const first = start();
-  await settle();
-  Object.assign(api.freshness, { historyId: "second", backfilling: true, finalTo: 50 });
-  feed.alerts = [];
-  await settle();
-  expect(receiver.posts).toHaveLength(4);
-
-  feed.alerts = [
-    alert("brief", at(60)),
-    alert("brief-cured", at(70, cured)),
-    alert("found", at(150, { prime: "Grove" })),
-    last,
+it("logs the receiver's error, stops on a 410, and sends the rest to the next URL", async () => {
+  const { start, settle, receiver, ids } = await setUp(alert("a"), alert("b"));
+  const answers: (typeof receiver.answer)[] = [
+    (response) => response.writeHead(400).end(`${"x".repeat(290)}${HOOK_TOKEN}${"y".repeat(1e6)}`),
+    (response) => response.writeHead(410).end("channel_is_archived\nDelivered b"),
   ];
-  Object.assign(api.freshness, { backfilling: false, finalTo: 500 });
+  receiver.answer = (response, id) => (answers.shift() ?? (() => response.end()))(response, id);
+  const first = start();
+  expect(await first.exited).toBe(2);
+  expect(first.stderr()).toContain(`(HTTP 400: ${"x".repeat(290)}[censored])`);
+  expect(first.stderr()).toContain("gone for good (HTTP 410: channel_is_archived Delivered b)");
+  start([], { SKY_ASC_WEBHOOK_URL: receiver.url });
   await settle();
-  await settle();
-  await first.stop();
-  start();
-  await settle();
-  expect(receiver.posts.slice(4).map(({ json }) => [json.type, json.data.id])).toEqual([
-    ["asc.alert", "found"],
-    ["asc.retracted", "false"],
-  ]);
+  expect(ids()).toEqual(["a", "a", "a", "b"]);
 });

@@ -60,10 +60,13 @@ export async function mockApi(resolvers: object) {
     requests: 0,
     /** Answers in the API's place while it is set. */
     fault: undefined as ((response: ServerResponse) => unknown) | undefined,
-    freshness: { demo: false, stale: false, backfilling: false, historyId: "first" } as Record<
-      string,
-      unknown
-    >,
+    freshness: {
+      demo: false,
+      stale: false,
+      backfilling: false,
+      historyId: "first",
+      historyStart: 0,
+    } as Record<string, unknown>,
   };
   api.url = await serve(async (request, body, response) => {
     api.requests++;

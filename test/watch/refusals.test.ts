@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import type { RunningCli } from "../support/cli.js";
 import { apiError } from "./mock-api.js";
@@ -45,7 +45,35 @@ it("stops on an unknown Prime, and starts once the name is right", async () => {
   expect(ids()).toEqual(["a"]);
 });
 
+it("refuses a short secret for a new state file, and only warns for an old one", async () => {
+  const { start, settle, statePath, feed, ids } = await setUp();
+  const secret = (bytes: number) => ({ SKY_ASC_WEBHOOK_SECRET: Buffer.alloc(bytes, 7).toString("base64") });
+  expect(await refusalOf(start([], secret(23)))).toContain("holds 23 bytes, and a key under 24");
+  expect(existsSync(statePath)).toBe(false);
+  const first = start([], secret(24));
+  await settle();
+  await first.stop();
+  expect(first.stderr()).not.toContain("Warning");
+  feed.alerts.push(alert("a"));
+  const second = start([], secret(23));
+  await settle();
+  expect(second.stderr()).toContain("Warning: SKY_ASC_WEBHOOK_SECRET holds 23 bytes");
+  expect(ids()).toEqual(["a"]);
+});
+
+it("refuses a state file that another watcher holds, and frees it on exit", async () => {
+  const { start, settle, statePath } = await setUp();
+  const first = start();
+  await settle();
+  expect(await refusalOf(start())).toContain(`is in use by process ${first.child.pid}`);
+  expect(existsSync(`${statePath}.lock`)).toBe(true);
+  await first.stop("SIGTERM");
+  expect(existsSync(`${statePath}.lock`)).toBe(false);
+});
+
 it.each([
+  [[], { SKY_ASC_WEBHOOK_URL: undefined }, "with --webhook or SKY_ASC_WEBHOOK_URL"],
+  [[], { SKY_ASC_WEBHOOK_URL: `no-scheme/${HOOK_TOKEN}` }, "SKY_ASC_WEBHOOK_URL must be an http(s) URL"],
   [["--interval", "0"], {}, "--interval must be a number of seconds"],
   [["--unreachable-after", "5m"], {}, "--unreachable-after must be a number of seconds"],
   [["--webhook", `no-scheme/${HOOK_TOKEN}`], {}, "--webhook must be a URL"],

@@ -46,18 +46,24 @@ async function mockReceiver() {
 export async function setUp(...alerts: ReturnType<typeof alert>[]) {
   const folder = scratchFolder();
   onTestFinished(folder.remove);
-  const feed = { alerts, error: undefined as Error | undefined, lastArguments: {} };
+  const feed = {
+    alerts,
+    error: undefined as Error | undefined,
+    lastArguments: {},
+    page: undefined as typeof page<any> | undefined,
+  };
   const api = await mockApi({
     alerts: (args: any) => {
       feed.lastArguments = args;
-      return feed.error ?? page(feed.alerts, args.after);
+      return feed.error ?? (feed.page ?? page)(feed.alerts, args.after);
     },
   });
   const receiver = await mockReceiver();
   const statePath = join(folder.path, "state.json");
 
   function start(args: string[] = [], env: Record<string, string | undefined> = {}) {
-    const fixed = ["--url", api.url, "--webhook", receiver.url, "--state", statePath, "--interval", "0.02"];
+    const fixed = ["--url", api.url, "--state", statePath, "--interval", "0.02"];
+    if (!("SKY_ASC_WEBHOOK_URL" in env)) fixed.push("--webhook", receiver.url);
     const watch = spawnCli(["watch", ...fixed, ...args], { env: { SKY_ASC_WEBHOOK_SECRET: SECRET, ...env } });
     const stop = (signal: NodeJS.Signals = "SIGKILL") => {
       watch.child.kill(signal);
