@@ -1,6 +1,6 @@
+import { isOneTypoApart } from "../../src/input/spelling.js";
 import { KNOWN_NAMES, nameKey } from "../../src/rules/names.js";
 import { unique } from "../../src/support/collections.js";
-import { isOneTypoApart } from "../input/spelling.js";
 
 export type NameField = keyof typeof KNOWN_NAMES;
 

@@ -1,5 +1,5 @@
+import { isOneTypoApart } from "../../src/input/spelling.js";
 import { UserError } from "../../src/support/errors.js";
-import { isOneTypoApart } from "./spelling.js";
 import { quoted } from "./table.js";
 
 export interface Layout<Column extends string> {

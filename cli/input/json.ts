@@ -1,6 +1,6 @@
 import { z } from "zod/v4";
-import { messageOf, UserError } from "../../src/support/errors.js";
-import { findRepeatedKey, lineAt } from "../../src/support/json.js";
+import { readJsonText } from "../../src/input/json.js";
+import { UserError } from "../../src/support/errors.js";
 import { type Layout, matchColumns } from "./columns.js";
 import { cleanCell, type Row, type Table } from "./table.js";
 
@@ -24,34 +24,8 @@ function parseExactly(text: string): unknown {
   return JSON.parse(pieces.join(""));
 }
 
-/** Parses the text as it was given, so that the place in the message is the user's. */
-function syntaxError(text: string, firstLine: number): UserError {
-  let fault = "a malformed value";
-  try {
-    JSON.parse(text);
-  } catch (error) {
-    fault = messageOf(error).replace(/ in JSON at position (\d+).*/, (_match, position: string) => {
-      return ` on line ${firstLine + lineAt(text, Number(position)) - 1}`;
-    });
-  }
-  const oneLine = fault.replace(/ is not valid JSON$/, "").replace(/\s+/g, " ");
-  return new UserError(
-    `The input is not valid JSON: ${oneLine}. JSON allows no comments, trailing commas or NaN.`,
-  );
-}
-
-function parseDocument(text: string, firstLine = 1): unknown {
-  let document: unknown;
-  try {
-    document = parseExactly(text);
-  } catch {
-    throw syntaxError(text, firstLine);
-  }
-  const repeated = findRepeatedKey(text);
-  if (!repeated) return document;
-  const line = firstLine + lineAt(text, repeated.position) - 1;
-  throw new UserError(`Line ${line} has "${repeated.key}" twice in one object. Keep one.`);
-}
+const parseDocument = (text: string, firstLine = 1): unknown =>
+  readJsonText(text, "The input", { firstLine, parse: parseExactly });
 
 function itemsOf(text: string): unknown[] {
   const isJsonLines = /^\s*\{[^\r\n]*\}\s*\n\s*\{/.test(text);

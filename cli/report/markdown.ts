@@ -1,9 +1,9 @@
+import { formatPercent } from "../../src/input/ratio.js";
 import type { Usd } from "../../src/rules/decimal.js";
 import { CONSTRAINTS } from "../../src/rules/figures.js";
 import { printable } from "../../src/support/text.js";
 import { formatDuration, isoTime } from "../../src/support/time.js";
 import { CONSTRAINT_LABELS, formatUsd } from "../client/wording.js";
-import { formatPercent } from "../input/ratios.js";
 import type { PrimeReport, Report, ReportedBreach } from "./build.js";
 
 /** Keeps outside text from becoming a link, a tag, emphasis or another table cell. */

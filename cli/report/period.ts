@@ -1,5 +1,5 @@
 import { UserError } from "../../src/support/errors.js";
-import { isoTime, parseTime } from "../../src/support/time.js";
+import { isoTime } from "../../src/support/time.js";
 import type { Freshness } from "../client/schemas.js";
 
 /** Unix seconds: `from` is in it, `to` is not. */
@@ -9,13 +9,6 @@ export interface Period {
 }
 
 export const isoDate = (timestamp: number): string => isoTime(timestamp).slice(0, 10);
-
-export function parseMonth(text: string): Period {
-  const from = /^\d{4}-\d{2}$/.test(text) ? parseTime(`${text}-01`) : undefined;
-  if (from === undefined) throw new UserError(`--month must look like 2026-03, not ${JSON.stringify(text)}.`);
-  const start = new Date(from * 1000);
-  return { from, to: Date.UTC(start.getUTCFullYear(), start.getUTCMonth() + 1) / 1000 };
-}
 
 export function overlapOf(a: Period, b: Period): Period | undefined {
   const overlap = { from: Math.max(a.from, b.from), to: Math.min(a.to, b.to) };

@@ -1,5 +1,6 @@
 import { z } from "zod/v4";
-import { formatDecimal, type Usd } from "../../src/rules/decimal.js";
+import { formatPercent, LARGEST_BARE_RATE } from "../../src/input/ratio.js";
+import { type Fraction, formatDecimal, magnitude, type Usd } from "../../src/rules/decimal.js";
 import { CONSTRAINTS } from "../../src/rules/figures.js";
 import { type Api, ApiError } from "../client/api.js";
 import { Decimal, PAGE_INFO, pageOf, Timestamp } from "../client/schemas.js";
@@ -86,9 +87,13 @@ export async function fetchBreaches(api: Api, scope: Scope): Promise<Breach[]> {
   }
 }
 
+/** Older indexers read only a fraction, and newer ones refuse a large rate that has no unit. */
+const rateText = (rate: Fraction): string =>
+  magnitude(rate) > LARGEST_BARE_RATE ? formatPercent(rate) : formatDecimal(rate);
+
 const incentiveField = ({ from, to, baseRate, referenceRate }: RatePeriod, alias: string): string =>
   `${alias}: incentive(prime: $prime, rulebook: $rulebook, from: ${from}, to: ${to}, ` +
-  `baseRate: "${formatDecimal(baseRate)}", referenceRate: "${formatDecimal(referenceRate)}")`;
+  `baseRate: "${rateText(baseRate)}", referenceRate: "${rateText(referenceRate)}")`;
 
 export async function fetchIncentive(
   api: Api,

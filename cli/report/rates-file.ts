@@ -1,15 +1,15 @@
-import { type Fraction, parseDecimal } from "../../src/rules/decimal.js";
+import { readRate } from "../../src/input/ratio.js";
+import { located, quoted, ValueError } from "../../src/input/text.js";
+import { createTimeReader } from "../../src/input/time.js";
+import type { Fraction } from "../../src/rules/decimal.js";
 import type { Rates } from "../../src/rules/figures.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { DAY } from "../../src/support/time.js";
 import type { Layout } from "../input/columns.js";
 import { readCsv } from "../input/csv.js";
-import { hasUnit, parseRatio } from "../input/ratios.js";
-import { located, placeOf, type Row, ValueError } from "../input/table.js";
-import { createDayReader } from "./dates.js";
+import { placeOf, type Row } from "../input/table.js";
 import { isoDate } from "./period.js";
 
-/** No yearly dollar rate comes near 20%, so a bare 0.5 or 4.5 is likelier a percentage. */
-const LARGEST_BARE_RATE = parseDecimal("0.2");
 /** How published series mark a holiday. */
 const NO_FIXING = /^(\.|-|#?n\/?a|nd|nan|null)$/i;
 
@@ -18,8 +18,6 @@ type Column = "date" | (typeof RATE_COLUMNS)[keyof Rates];
 
 /** A rate by the UTC day on which it takes effect. */
 export type RateSeries = ReadonlyMap<number, Fraction>;
-
-export const parseRate = (text: string): Fraction => parseRatio(text, LARGEST_BARE_RATE);
 
 /** A file may hold both reference rates, and each rulebook takes its own. */
 const layoutFor = (rulebook: Rulebook): Layout<Column> => ({
@@ -39,7 +37,15 @@ export function readRatesFile(text: string, rulebook: Rulebook): Record<keyof Ra
   const table = readCsv(text, layoutFor(rulebook));
   const rows: Row<Column>[] = [];
   table.forEachRow((row) => rows.push(row));
-  const readDay = createDayReader(rows.map((row) => row.cells.date ?? ""));
+  const readTime = createTimeReader(rows.map((row) => row.cells.date ?? ""));
+
+  function readDay(text: string): number {
+    const time = readTime(text);
+    if (time % DAY === 0) return time;
+    throw new ValueError(
+      `${quoted(text)} is not a day. Write it like 2026-03-31; rates change at midnight UTC.`,
+    );
+  }
 
   function seriesOf(column: Column): RateSeries | undefined {
     const header = table.headers[column];
@@ -53,7 +59,7 @@ export function readRatesFile(text: string, rulebook: Rulebook): Record<keyof Ra
       const cell = row.cells[column];
       if (cell === undefined || NO_FIXING.test(cell)) continue;
       const addRate = (): void => {
-        const rate = parseRate(header.includes("%") && !hasUnit(cell) ? `${cell}%` : cell);
+        const rate = readRate(cell, header.includes("%") ? "%" : undefined);
         if ((series.get(day) ?? rate) !== rate) {
           throw new ValueError(`${isoDate(day)} already has another rate. Keep one row per day.`);
         }

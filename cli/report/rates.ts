@@ -1,12 +1,13 @@
+import { readRate } from "../../src/input/ratio.js";
+import { readNamed } from "../../src/input/text.js";
 import type { Fraction } from "../../src/rules/decimal.js";
 import type { Rates } from "../../src/rules/figures.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
 import { UserError } from "../../src/support/errors.js";
 import { DAY, startOf } from "../../src/support/time.js";
 import { readSource } from "../input/source.js";
-import { parseOption } from "../input/table.js";
 import { isoDate, type Period } from "./period.js";
-import { parseRate, RATE_COLUMNS, type RateSeries, readRatesFile } from "./rates-file.js";
+import { RATE_COLUMNS, type RateSeries, readRatesFile } from "./rates-file.js";
 
 const FLAGS = { baseRate: "--base-rate", referenceRate: "--reference-rate" } as const;
 /** Longer than any run of market holidays. */
@@ -33,7 +34,7 @@ export async function loadRates(options: RateOptions): Promise<RateSchedule | un
 
   function sourceOf(rate: keyof Rates): Fraction | RateSeries {
     const [flag, column] = [FLAGS[rate], RATE_COLUMNS[rate]];
-    const constant = parseOption(flag, options[rate], parseRate);
+    const constant = readNamed(flag, options[rate], readRate);
     if (constant !== undefined && file?.[rate]) {
       throw new UserError(`Both ${flag} and the rates file give ${column}. Keep one of them.`);
     }

@@ -1,10 +1,11 @@
+import { readNamed } from "../../src/input/text.js";
+import { readMonth } from "../../src/input/time.js";
 import { log } from "../../src/settings/log.js";
 import { connectApi } from "../client/api.js";
 import { exactJson } from "../client/wording.js";
 import { buildReport, type Report } from "./build.js";
 import { formatCsv } from "./csv.js";
 import { formatMarkdown } from "./markdown.js";
-import { parseMonth } from "./period.js";
 import { loadRates, type RateOptions } from "./rates.js";
 
 const REQUEST_TIMEOUT_MS = 60_000;
@@ -24,7 +25,7 @@ export interface ReportOptions extends RateOptions {
 
 export async function runReport(options: ReportOptions): Promise<void> {
   const api = connectApi(options.url, REQUEST_TIMEOUT_MS);
-  const month = parseMonth(options.month);
+  const month = readNamed("--month", options.month, readMonth);
   const schedule = await loadRates(options);
   const report = await buildReport(api, {
     month,

@@ -1,5 +1,6 @@
 import { DatabaseUnavailable } from "../database/database.js";
 import { RuleError } from "../rules/errors.js";
+import { UserError } from "../support/errors.js";
 
 export const HTTP_STATUS = {
   BAD_USER_INPUT: 400,
@@ -25,7 +26,7 @@ export const badInput = (message: string): ApiError => new ApiError("BAD_USER_IN
 /** Anything unforeseen is logged and masked, since its text could hold SQL, a path or a secret. */
 export function toApiError(error: unknown, log: (message: string) => void): ApiError {
   if (error instanceof ApiError) return error;
-  if (error instanceof RuleError) return badInput(error.message);
+  if (error instanceof RuleError || error instanceof UserError) return badInput(error.message);
   if (error instanceof DatabaseUnavailable)
     return new ApiError("UNAVAILABLE", "The database is away. Try again in a moment.");
   log(`Internal error in the API: ${error instanceof Error ? error.stack : String(error)}`);

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { codeOf, messageOf, UserError } from "../support/errors.js";
-import { findRepeatedKey, lineAt } from "../support/json.js";
+import { readJsonText } from "../input/json.js";
+import { codeOf, UserError } from "../support/errors.js";
 import { decodeText } from "../support/text.js";
 import type { Path } from "./cross-check.js";
 import { type Deployment, LISTS } from "./schema.js";
@@ -27,24 +27,7 @@ function readText(file: string): string {
 }
 
 function readObject(file: string): JsonObject {
-  const text = readText(file);
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    const position = /position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position ? `, line ${lineAt(text, Number(position))}` : "";
-    throw new UserError(
-      `${file}${line} is not valid JSON: ${messageOf(error)}. ` +
-        'JSON takes straight double quotes, no trailing commas and no comments; use a "note" field.',
-    );
-  }
-  const repeated = findRepeatedKey(text);
-  if (repeated) {
-    throw new UserError(
-      `${file}, line ${lineAt(text, repeated.position)} has "${repeated.key}" twice in one object. Merge the two.`,
-    );
-  }
+  const value = readJsonText(readText(file), file);
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as JsonObject;
   throw new UserError(`${file} must hold one JSON object. See docs/deployment.md.`);
 }

@@ -1,16 +1,13 @@
 import { z } from "zod/v4";
-import { address, blockNumber, decimal, name, note, oneOfKinds, seconds } from "../input/fields.js";
+import { address, blockNumber, name, note, oneOfKinds, seconds, share } from "../input/fields.js";
 import { coinId, defillamaSchema } from "../prices/defillama.js";
 import { pragmaSchema } from "../prices/offchain/pragma.js";
 import { priceSourceSchema } from "../prices/sources.js";
-import { WAD } from "../rules/decimal.js";
 import { MAX_PCT_LATENT_ASC } from "../rules/prime.js";
 import { HOUR } from "../support/time.js";
 import { venueSchema } from "../venues/kinds.js";
 
 const DEPLOYMENT_VERSION = 1;
-
-const fraction = decimal.refine((value) => value <= WAD, "must be a fraction from 0 to 1: 5% is 0.05");
 
 const networkSchema = z.strictObject({
   name,
@@ -33,8 +30,8 @@ const primeSchema = z.strictObject({
   almProxy: name.optional(),
   allocationBufferProtocol: name.optional(),
   networks: z.array(name).optional(),
-  maxPctLatentAsc: decimal.refine((value) => value <= MAX_PCT_LATENT_ASC, "must be at most 0.25").optional(),
-  minPctAscOfCollateral: fraction.optional(),
+  maxPctLatentAsc: share.refine((value) => value <= MAX_PCT_LATENT_ASC, "must be at most 0.25").optional(),
+  minPctAscOfCollateral: share.optional(),
   ascExempt: z.boolean().optional(),
   note,
 });
@@ -77,7 +74,7 @@ export const LISTS = ["networks", "primes", "tokens", "venues", "debts"] as cons
 export const deploymentSchema = z.strictObject({
   version: z.literal(DEPLOYMENT_VERSION, "must be 1; a later version needs a newer sky-asc").optional(),
   note,
-  warningRatio: fraction.optional(),
+  warningRatio: share.optional(),
   /** DefiLlama's id for a symbol, on every network. */
   defillamaCoins: z.record(z.string(), coinId).default({}),
   networks: z.array(networkSchema).min(1, "must list a network"),

@@ -1,8 +1,31 @@
 import { type Address, getAddress, type Hex } from "viem";
 import { z } from "zod/v4";
-import { parseDecimal } from "../rules/decimal.js";
 import { lowerCase } from "../support/address.js";
-import { parseTime } from "../support/time.js";
+import { readAmount, readWholeNumber } from "./amount.js";
+import { readDuration } from "./duration.js";
+import { readFeeTier, readRatio, readShare } from "./ratio.js";
+import { attempt, ValueError } from "./text.js";
+import { readTime } from "./time.js";
+
+/** JSON numbers are floats, which hold this many digits exactly. */
+const EXACT_DIGITS = 15;
+
+function textOf(input: unknown): string {
+  if (typeof input === "string") return input;
+  if (input === undefined) throw new ValueError("is missing");
+  if (typeof input !== "number") throw new ValueError("must be text or a number");
+  if (Number(input.toPrecision(EXACT_DIGITS)) === input) return String(input);
+  throw new ValueError("has too many digits for a JSON number; put it in quotes");
+}
+
+/** A field that one of the readers reads, from text or from a JSON number, and refuses in its own words. */
+export const readBy = <Value>(read: (text: string) => Value): z.ZodType<Value> =>
+  z.unknown().transform((input, context) => {
+    const value = attempt(() => read(textOf(input)));
+    if (!(value instanceof ValueError)) return value;
+    context.issues.push({ code: "custom", message: value.message, input });
+    return z.NEVER;
+  });
 
 export const name = z
   .string()
@@ -14,8 +37,8 @@ export const name = z
 /** Free text for whoever reviews the file. */
 export const note = z.string().optional();
 
-export const blockNumber = z.int().min(0);
-export const seconds = z.int().positive();
+export const blockNumber = readBy(readWholeNumber);
+export const seconds = readBy((text) => readDuration(text, "seconds")).pipe(z.int().positive());
 
 const hasOneCase = (digits: string): boolean =>
   digits === digits.toLowerCase() || digits === digits.toUpperCase();
@@ -35,35 +58,17 @@ export const bytes32 = z
   .regex(/^0x[0-9a-fA-F]{64}$/, "must be 0x and 64 hex digits")
   .transform((text) => text.toLowerCase() as Hex);
 
-const DECIMAL_HINT = 'must be a decimal of zero or more, such as "0.25"';
-/** JSON numbers are floats, which hold this many digits exactly. */
-const EXACT_DIGITS = 15;
+const NOT_NEGATIVE = [(value: bigint): boolean => value >= 0n, "must be zero or more"] as const;
 
-/** With 18 decimals. */
-export const decimal = z
-  .union([z.string(), z.number()], DECIMAL_HINT)
-  .refine(
-    (value) => typeof value === "string" || Number(value.toPrecision(EXACT_DIGITS)) === value,
-    "has too many digits for a JSON number; put it in quotes",
-  )
-  .transform((value) => String(value).trim())
-  .pipe(
-    z
-      .string()
-      .regex(/^(\d{1,40}(\.\d{0,40})?|\.\d{1,40})(e[+-]?\d{1,2})?$/i, { error: DECIMAL_HINT, abort: true }),
-  )
-  .transform((text) => parseDecimal(text));
-
-export const positiveDecimal = decimal.refine((value) => value > 0n, "must be above zero");
-
-const TIME_HINT = 'must be a date such as "2026-11-01", an ISO 8601 date-time or Unix seconds';
-
-export const time = z
-  .union([z.string(), z.number()], TIME_HINT)
-
-  // 20251113 is meant as a date, but would pass for a second in 1970.
-  .transform((value) => (/^20\d{6}$/.test(String(value)) ? undefined : parseTime(value)))
-  .pipe(z.number(TIME_HINT));
+/** An amount or a price, with 18 decimals. */
+export const decimal = readBy(readAmount).refine(...NOT_NEGATIVE);
+export const positiveDecimal = readBy(readAmount).refine((value) => value > 0n, "must be above zero");
+/** From 0 to 100%. */
+export const share = readBy(readShare);
+/** Zero or more. Above 100%, it needs its unit. */
+export const ratio = readBy(readRatio).refine(...NOT_NEGATIVE);
+export const feeTier = readBy(readFeeTier);
+export const time = readBy(readTime);
 
 export const endsAfterStart = [
   ({ from, to }: { from?: number | undefined; to?: number | undefined }): boolean =>

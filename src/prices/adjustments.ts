@@ -1,5 +1,5 @@
 import { z } from "zod/v4";
-import { decimal, positiveDecimal, time } from "../input/fields.js";
+import { positiveDecimal, ratio, time } from "../input/fields.js";
 import { least, WAD } from "../rules/decimal.js";
 import { DAY } from "../support/time.js";
 import { type Observation, RATE_ONE, toRate } from "./source.js";
@@ -7,7 +7,7 @@ import { type Observation, RATE_ONE, toRate } from "./source.js";
 const growthCapSchema = z.strictObject({
   snapshotRatio: positiveDecimal,
   snapshotTime: time,
-  maxYearlyGrowth: decimal,
+  maxYearlyGrowth: ratio,
 });
 
 /** What may be done to the one rate of a feed or vault: turn it over, then cap it as Aave's CAPO does. */

@@ -7,10 +7,17 @@ type Variants = Readonly<Record<string, readonly string[]>>;
 
 /** The names that a rule reads, each with the other names that mean the same. */
 export const KNOWN_NAMES: Readonly<Record<"token" | "protocol" | "network", Variants>> = {
-  token: { USDC: [], USDS: [], sUSDS: [], DAI: [], USDT: [], PYUSD: [] },
+  token: {
+    USDC: ["USD Coin"],
+    USDS: ["Sky Dollar", "USDS Stablecoin"],
+    sUSDS: ["Savings USDS"],
+    DAI: ["Dai Stablecoin"],
+    USDT: ["Tether", "Tether USD", "USD₮"],
+    PYUSD: ["PayPal USD"],
+  },
   protocol: {
     LitePSM: [],
-    PSM3: [],
+    PSM3: ["Spark PSM"],
     Curve: [],
     Uniswap: ["Uniswap V3", "Uniswap V4"],
     GUNI: [],
@@ -22,7 +29,19 @@ export const KNOWN_NAMES: Readonly<Record<"token" | "protocol" | "network", Vari
     "ALM Proxy": [],
     "Allocator Buffer": [],
   },
-  network: { Ethereum: ["Mainnet", "Ethereum Mainnet"], Base: [], Arbitrum: [], Optimism: [], Unichain: [] },
+  network: {
+    Ethereum: ["1", "ETH", "Mainnet", "Ethereum Mainnet", "ETH Mainnet"],
+    Base: ["8453", "Base Mainnet"],
+    Arbitrum: ["42161", "ARB", "ARB1", "Arbitrum One", "Arbitrum Mainnet"],
+    Optimism: ["10", "OP", "OETH", "OP Mainnet", "Optimism Mainnet"],
+    Unichain: ["130", "Unichain Mainnet"],
+    Avalanche: ["43114", "AVAX", "Avalanche C-Chain"],
+    Plume: ["98866"],
+    Plasma: ["9745"],
+    Monad: ["143"],
+    "X Layer": ["196"],
+    Robinhood: ["4663", "Robinhood Chain"],
+  },
 };
 
 function canonicalizer(known: Variants): (name: string) => string {

@@ -1,7 +1,7 @@
 import { z } from "zod/v4";
 import { erc20 } from "../../abis/tokens.js";
 import { gUni, v3Pool } from "../../abis/uniswap.js";
-import { address, decimal, tokenList } from "../input/fields.js";
+import { address, feeTier as feeTierField, tokenList } from "../input/fields.js";
 import { formatDecimal } from "../rules/decimal.js";
 import { all } from "../support/async.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
@@ -12,7 +12,12 @@ import { expectAddress, onTransfer, poolLegs } from "./toolkit.js";
 const FEE_DECIMALS = 6;
 
 export const guniKind = defineVenueKind(
-  chainVenueSchema.extend({ kind: z.literal("guni"), tokens: tokenList(2), pool: address, feeTier: decimal }),
+  chainVenueSchema.extend({
+    kind: z.literal("guni"),
+    tokens: tokenList(2),
+    pool: address,
+    feeTier: feeTierField,
+  }),
   ({ address: vault, holder, pool, feeTier }, token0, token1): VenueModel<PoolShare> => ({
     legs: poolLegs([token0, token1]).map((leg) => ({ ...leg, feeTier })),
     subscriptions: [

@@ -23,7 +23,7 @@ export function controlTests({ open, query, sparkBreach }: Suite) {
     await press(page, "Atlas");
     await press(page, "30d");
     for (const [typed, problem] of [
-      ["soon", "Write the time like"],
+      ["soon", '"soon" is not a time'],
       ["2001-01-01", "The figures run from"],
     ]) {
       await page.getByLabel("Moment, in UTC").fill(typed!);
@@ -75,7 +75,7 @@ export function controlTests({ open, query, sparkBreach }: Suite) {
     await page.selectOption("[name=from]", "spark-psm3/USDC");
     await page.selectOption("[name=to]", "spark-aave-usdc/USDC");
     for (const [amount, problem] of [
-      ["1,5", "Write an amount"],
+      ["1,5,0", "is not an amount"],
       ["9B", "holds only"],
     ]) {
       await page.fill("[name=amount]", amount!);

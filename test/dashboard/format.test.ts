@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { parseDecimal } from "../../src/rules/decimal.js";
-import { compact, exact, parseAmount, percent } from "../../web/dashboard/format/money.js";
+import { compact, exact, percent } from "../../web/dashboard/format/money.js";
 import { duration } from "../../web/dashboard/format/time.js";
 
 it.each([
@@ -26,14 +26,6 @@ it("never rounds headroom up, or a shortfall to nothing", () => {
     "<0.1%",
     "0.0%",
   ]);
-});
-
-it("reads an amount exactly, or not at all", () => {
-  expect(["25M", " $1,250,000.5", ".5b", "7 k"].map(parseAmount)).toEqual(
-    ["25000000", "1250000.5", "500000000", "7000"].map((text) => parseDecimal(text)),
-  );
-  for (const text of ["", "1,5", "0,500", "-3", "1e6", "5MM", "1.2.3"])
-    expect(parseAmount(text)).toBeUndefined();
 });
 
 it("writes a duration in its two largest units", () => {

@@ -65,7 +65,7 @@ describe("a wrong field is named with its path", () => {
     ["networks[0].heartbeatBlocks: is missing", (d) => delete d.networks[0].heartbeatBlocks],
     [
       "primes[0].maxPctLatentAsc: must be at most 0.25",
-      (d) => Object.assign(d.primes[0], { maxPctLatentAsc: "25" }),
+      (d) => Object.assign(d.primes[0], { maxPctLatentAsc: "26%" }),
     ],
     ["primes[0].exempt: is no known field", (d) => Object.assign(d.primes[0], { exempt: true })],
     [
@@ -73,8 +73,8 @@ describe("a wrong field is named with its path", () => {
       (d) => Object.assign(d.tokens[0], { price: { kind: "chainlink", maxAgeSeconds: 5 } }),
     ],
     [
-      "tokens[1].price[1].usd: must be a decimal",
-      (d) => d.tokens[1].price.push({ kind: "fixed", usd: "1,00" }),
+      'tokens[1].price[1].usd: "1,001" is ambiguous',
+      (d) => d.tokens[1].price.push({ kind: "fixed", usd: "1,001" }),
     ],
     [
       "tokens[0].price.kind: must have a kind among: fixed",
@@ -120,12 +120,12 @@ describe("a wrong field is named with its path", () => {
         }),
     ],
     [
-      "venues[0].skyDirect[0].from: must be a date",
-      (d) => Object.assign(d.venues[0], { skyDirect: [{ token: "USDC", from: "13/11/2025" }] }),
+      'venues[0].skyDirect[0].from: "01/11/2025" is ambiguous',
+      (d) => Object.assign(d.venues[0], { skyDirect: [{ token: "USDC", from: "01/11/2025" }] }),
     ],
     [
-      "venues[0].skyDirect[0].from: must be a date",
-      (d) => Object.assign(d.venues[0], { skyDirect: [{ token: "USDC", from: 20251113 }] }),
+      'venues[0].skyDirect[0].from: "2025" is not a time',
+      (d) => Object.assign(d.venues[0], { skyDirect: [{ token: "USDC", from: 2025 }] }),
     ],
     [
       "venues[0].skyDirect[1]: overlaps the dates of",
@@ -172,7 +172,7 @@ it("reads a file as editors save it", () => {
 });
 
 it("names the line of a JSON error, a missing file, and a key that appears twice", () => {
-  expect(() => loadDeployment(save('{\n"primes": [],\n}'))).toThrow(
+  expect(() => loadDeployment(save('{\n"primes": [] // None\n"venues": []}'))).toThrow(
     "deployment.json, line 3 is not valid JSON",
   );
   expect(() => loadDeployment(join(folder.path, "none.json"))).toThrow("Cannot read the deployment file");

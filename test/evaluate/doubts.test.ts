@@ -19,8 +19,6 @@ it.each([
   ["USDC,Morpo Blue,Base,1", "Did you mean Morpho?"],
   ["USDC,Curv,Ethereum,1", "Did you mean Curve?"],
   ["USDC,Maple Finance,Ethereum,1", "Did you mean Maple?"],
-  ["USDC,PSM3,Arbitrum One,1", "Did you mean Arbitrum?"],
-  ["USDC,PSM3,OP Mainnet,1", "Did you mean Optimism?"],
   ["UDSC,PSM3,Bsae,1", "Did you mean Base?"],
   ["USDS,Alocator Buffer,Ethereum,1", "Did you mean Allocator Buffer?"],
 ])("%s is a warning and a gap", (row, message) => {

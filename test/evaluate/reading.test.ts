@@ -116,6 +116,6 @@ describe("layouts", () => {
     ["[]", "no positions"],
     ["[1]", "Row 1 is not an object"],
     ['[{"token":["USDC"]}]', "Row 1, column token: it holds a list"],
-    ['[\n{"valueUsd": 1,\n}]', /not valid JSON.*line 3/],
+    ['[\n{"valueUsd": 1\n"token": "A"}]', /line 3 is not valid JSON/],
   ])("refuses %j", (text, message) => expect(() => evaluate(text)).toThrow(message));
 });

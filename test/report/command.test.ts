@@ -181,7 +181,7 @@ it("prints CSV in which text is no formula, and numbers stay numbers", async () 
 });
 
 it.each([
-  [["--month", "2026-13"], "--month must look like 2026-03"],
+  [["--month", "2026-13"], '--month: "2026-13" is not a month'],
   [["--month", "2025-12"], "nothing for that month: its figures run from 2026-02-08T00:00:00Z"],
   [["--prime", "Sprak"], "Use one of: Spark, Keel."],
   [["--base-rate", "5%"], "Pass --reference-rate"],

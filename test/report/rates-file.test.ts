@@ -31,8 +31,8 @@ it.each([
   ["2026-03-01,high", "is not a ratio"],
   ["01/03/2026,4%\n02/03/2026,4%", 'Row 2, column date: "01/03/2026" is ambiguous'],
   ["13/03/2026,4%\n03/14/2026,4%", "is ambiguous"],
-  ["2026-02-30,4%", "is not a day"],
-  ["46082,4%", "is not a day"],
+  ["2026-02-30,4%", "is not a time"],
+  ["46082,4%", "is not a time"],
   ["2026-03-01T15:00:00Z,4%", "rates change at midnight UTC"],
   ["2026-03-01,4%\n2026-03-01,5%", "Row 3, column reference_rate: 2026-03-01 already has another rate"],
 ])("refuses %j", (rows, message) =>

@@ -1,11 +1,12 @@
 import type { Handler } from "hono";
 import { z } from "zod/v4";
+import { time } from "../../input/fields.js";
 import { formatDecimal } from "../../rules/decimal.js";
 import { CONSTRAINTS } from "../../rules/figures.js";
 import { findPrime } from "../../rules/prime.js";
 import { RULEBOOKS } from "../../rules/rulebooks.js";
 import { csvLine } from "../../support/csv.js";
-import { isoTime, parseTime } from "../../support/time.js";
+import { isoTime } from "../../support/time.js";
 import { type ApiOptions, backendOf } from "../backend.js";
 import { rangeOf, readProgress } from "../queries/progress.js";
 import { readSlackSeries, type SlackPoint } from "../queries/series.js";
@@ -26,20 +27,13 @@ const HEADER = [
   "complete",
 ];
 
-// In a URL, the plus of a time zone arrives as a space.
-const time = z
-  .string()
-  .transform((text) => parseTime(text.replace(/(:\d\d) (\d\d:?\d\d)$/, "$1+$2")))
-  .pipe(z.number("must be Unix seconds or an ISO 8601 time"))
-  .optional();
-
 const querySchema = z.strictObject({
   prime: z.string("is missing"),
   constraint: choice(CONSTRAINTS),
   rulebook: choice(RULEBOOKS).default("spec"),
   interval: choice(["CHANGE", "HOUR", "DAY"]).default("CHANGE"),
-  from: time,
-  to: time,
+  from: time.optional(),
+  to: time.optional(),
 });
 
 /** A whole slack series, a chunk at a time as the client takes it. */

@@ -16,5 +16,5 @@ export function parseInput<Value>(schema: z.ZodType<Value>, input: unknown): Val
   const problems = error.issues.map(({ path, message }) =>
     path.length > 0 ? `\`${path.join(".")}\` ${message}` : message,
   );
-  throw badInput(`${problems.join("; ").slice(0, 500)}.`);
+  throw badInput(`${problems.join("; ").slice(0, 500).replace(/\.$/, "")}.`);
 }

@@ -1,4 +1,4 @@
-import { formatDecimal, magnitude, parseDecimal, WAD } from "../../../src/rules/decimal.js";
+import { formatDecimal, magnitude, WAD } from "../../../src/rules/decimal.js";
 
 const MINUS = "−";
 const UNITS = ["", "K", "M", "B", "T"];
@@ -44,13 +44,3 @@ export function percent(part: bigint, whole: bigint): string {
 /** For the length of a bar, which is pixels and so may be a float. */
 export const shareOf = (part: bigint, whole: bigint): number =>
   whole > 0n ? Number((part * 10_000n) / whole) / 10_000 : 0;
-
-/** Reads "25M", "$1,250,000" or "0.5b". A comma that does not group thousands is refused, not guessed at. */
-export function parseAmount(text: string): bigint | undefined {
-  const [, digits, unit = ""] =
-    /^\$?((?:[1-9]\d{0,2}(?:,\d{3}){1,6}|\d{1,21})(?:\.\d{1,18})?|\.\d{1,18}) ?([KMBT]?)$/i.exec(
-      text.trim(),
-    ) ?? [];
-  if (digits === undefined) return undefined;
-  return parseDecimal(digits.replaceAll(",", "")) * 1000n ** BigInt(UNITS.indexOf(unit.toUpperCase()));
-}

@@ -1,6 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { parseTime } from "../../../src/support/time.js";
+import { attempt, ValueError } from "../../../src/input/text.js";
+import { readTime } from "../../../src/input/time.js";
 import { utc } from "../format/time.js";
 import { Time } from "../parts/figures.js";
 import type { Period } from "../state/period.js";
@@ -27,8 +28,8 @@ export function MomentForm({ indexed }: { indexed: Period }): VNode {
   const [problem, setProblem] = useState<string>();
   function submit(event: Event): void {
     event.preventDefault();
-    const at = parseTime(text.replace(/\s*UTC\s*$/i, ""));
-    if (at === undefined) setProblem("Write the time like 2026-03-01 12:00:00.");
+    const at = attempt(() => readTime(text));
+    if (at instanceof ValueError) setProblem(at.message);
     else if (at < indexed.from || at >= indexed.to)
       setProblem(`The figures run from ${utc(indexed.from)} to ${utc(indexed.to - 1)}.`);
     else {

@@ -1,6 +1,8 @@
+import { readAmount } from "../../../src/input/amount.js";
+import { attempt, ValueError } from "../../../src/input/text.js";
 import { formatDecimal, parseDecimal } from "../../../src/rules/decimal.js";
 import type { Position, PositionChange } from "../api/types.js";
-import { exact, parseAmount } from "../format/money.js";
+import { exact } from "../format/money.js";
 
 /** No position's id, since each of those holds a slash. */
 export const ELSEWHERE = "elsewhere";
@@ -43,8 +45,10 @@ function newPlace(move: Move): Place | undefined {
 
 /** The two changes that make up a move, or what is wrong with it. */
 export function changesOf(move: Move, positions: readonly Position[]): PositionChange[] | string {
-  const amount = parseAmount(move.amount);
-  if (!amount) return "Write an amount above zero, like 25M or 1,250,000.";
+  // The page writes its own figures with a decimal point, which settles 1,250.
+  const amount = attempt(() => readAmount(move.amount.trim() || "0", { usesPoint: true }));
+  if (amount instanceof ValueError) return amount.message;
+  if (amount <= 0n) return "Write an amount above zero, like 25M or 1,250,000.";
   const [source, target] = [move.from, move.to].map((id) => positions.find((position) => position.id === id));
   if (!source) return "Choose the position to move from.";
   if (source === target) return "Choose two different positions.";

@@ -1,5 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
-import { isoTime, parseTime } from "../../../src/support/time.js";
+import { attempt, ValueError } from "../../../src/input/text.js";
+import { readTime } from "../../../src/input/time.js";
+import { isoTime } from "../../../src/support/time.js";
 import type { Rulebook } from "../api/types.js";
 import { PRESETS, type Preset, type Range } from "./period.js";
 
@@ -21,15 +23,16 @@ function parseRoute(search: string): Route {
   const ignored: string[] = [];
   function read<Value>(name: string, parse: (text: string) => Value | undefined): Value | undefined {
     const text = params.get(name);
-    const value = text ? parse(text) : undefined;
-    if (text && value === undefined) ignored.push(`${name}=${text}`);
-    return value;
+    const value = text ? attempt(() => parse(text)) : undefined;
+    if (value !== undefined && !(value instanceof ValueError)) return value;
+    if (text) ignored.push(`${name}=${text}`);
+    return undefined;
   }
   const rulebook = read("rulebook", (text) =>
     (["SPEC", "ATLAS"] as const).find((name) => name === text.toUpperCase()),
   );
   const preset = read("range", (text) => (Object.hasOwn(PRESETS, text) ? (text as Preset) : undefined));
-  const [from, to, at] = ["from", "to", "at"].map((name) => read(name, parseTime));
+  const [from, to, at] = ["from", "to", "at"].map((name) => read(name, readTime));
   const period = from !== undefined && to !== undefined && from < to ? { from, to } : undefined;
   if (!period && (from ?? to) !== undefined) ignored.push("from and to, which must be a pair in order");
   const prime = params.get("prime") || undefined;
