@@ -1,7 +1,8 @@
 import { type Fraction, multiplyDown, type Usd } from "./decimal.js";
 import { CONSTRAINTS, type Constraint, type Figures, figuresOf, pegDefenseDutyOf } from "./figures.js";
 import type { Position } from "./position.js";
-import { checkPrime, type Prime } from "./prime.js";
+import { checkPrime, type Prime, readingsOf, withReadings } from "./prime.js";
+import type { ChosenReadings, RuleReadings } from "./readings.js";
 import { DEFAULT_WARNING_RATIO, type Rulebook } from "./rulebooks.js";
 import { type Totals, totalsOf } from "./totals.js";
 
@@ -21,7 +22,11 @@ export interface Slack {
 export interface Assessment extends Totals {
   prime: string;
   rulebook: Rulebook;
+  /** Null under `spec`, which has none. */
+  readings: RuleReadings | null;
   status: Status;
+  /** What `excessLatent=ignored` leaves out of `latentAsc`. Null under any other reading. */
+  ignoredLatent: Usd | null;
   asc: Usd | null;
   requiredAsc: Usd | null;
   dabRequired: Usd | null;
@@ -31,6 +36,8 @@ export interface Assessment extends Totals {
 
 export interface AssessOptions {
   rulebook?: Rulebook | undefined;
+  /** Only `atlas` follows them. */
+  readings?: ChosenReadings | undefined;
   /** A slack below this share of its threshold is a warning. */
   warningRatio?: Fraction | undefined;
 }
@@ -54,28 +61,45 @@ const SIDES = {
 export const thresholdOf = (figures: Figures, constraint: Constraint): Usd | null =>
   figures[SIDES[constraint][1]];
 
+/** A capped latent ratio sits at its limit and can never pass it, so there is nothing to warn of. */
+export const warningRatioOf = (
+  constraint: Constraint,
+  isLatentCapped: boolean,
+  warningRatio: Fraction | undefined,
+): Fraction | undefined => (constraint === "LATENT_RATIO" && isLatentCapped ? 0n : warningRatio);
+
 export function slackOf(figures: Figures, constraint: Constraint, warningRatio?: Fraction): Slack {
   const slack = figures.slack[constraint];
   const threshold = thresholdOf(figures, constraint);
   return {
     constraint,
-    status: statusOf(slack, threshold, warningRatio),
+    status: statusOf(
+      slack,
+      threshold,
+      warningRatioOf(constraint, figures.ignoredLatent !== undefined, warningRatio),
+    ),
     slack,
     actual: figures[SIDES[constraint][0]],
     threshold,
   };
 }
 
-export function assessFigures(prime: Prime, figures: Figures, options: AssessOptions = {}): Assessment {
+export function assessFigures(
+  prime: Prime,
+  figures: Figures,
+  options: Omit<AssessOptions, "readings"> = {},
+): Assessment {
   const { rulebook = "spec", warningRatio } = options;
   const exempt = prime.ascExempt;
   const slacks = exempt ? [] : CONSTRAINTS.map((constraint) => slackOf(figures, constraint, warningRatio));
   return {
     prime: prime.name,
     rulebook,
+    readings: readingsOf(prime, rulebook),
     status: STATUSES.find((status) => slacks.some((slack) => slack.status === status)) ?? "EXEMPT",
     restingAsc: figures.restingAsc,
     latentAsc: figures.latentAsc,
+    ignoredLatent: figures.ignoredLatent ?? null,
     asc: exempt ? null : figures.asc,
     requiredAsc: exempt ? null : figures.requiredAsc,
     collateralPortfolio: figures.collateralPortfolio,
@@ -90,5 +114,6 @@ export function assessFigures(prime: Prime, figures: Figures, options: AssessOpt
 export function assess(prime: Prime, positions: Iterable<Position>, options: AssessOptions = {}): Assessment {
   checkPrime(prime);
   const { rulebook = "spec" } = options;
-  return assessFigures(prime, figuresOf(prime, totalsOf(prime, positions, rulebook), rulebook), options);
+  const read = withReadings(prime, options.readings);
+  return assessFigures(read, figuresOf(read, totalsOf(read, positions, rulebook), rulebook), options);
 }

@@ -1,9 +1,10 @@
 import { canonicalNetwork, canonicalProtocol, canonicalToken, sameName } from "./names.js";
 import type { PositionTraits } from "./position.js";
-import type { Prime } from "./prime.js";
+import { type Prime, readingsOf } from "./prime.js";
 import {
   GUNI_FEE_TIERS,
   HELD_USDS_PROTOCOLS,
+  MINTING_PROTOCOL,
   POOL_PROTOCOLS,
   PSM3_NETWORKS,
   type Rulebook,
@@ -56,13 +57,24 @@ function verdict(prime: Prime, traits: PositionTraits, rulebook: Rulebook): Verd
   if (isPool && poolPairedWithUsds != null) {
     return poolPairedWithUsds
       ? ["RESTING", `${token} in a ${protocol} pool, paired with USDS, is resting ASC.`]
-      : ["LATENT", `${token} in a ${protocol} pool, not paired with USDS, is latent ASC.`];
+      : [
+          "LATENT",
+          `${token} in a ${protocol} pool is latent ASC, since no other coin of the pool is USDS or sUSDS.`,
+        ];
   }
   if (lendingProtocols.includes(protocol)) return ["LATENT", `${token} lent in ${protocol} is latent ASC.`];
   if (isIdleCash) return ["LATENT", `${token} idle in the ALM proxy is latent ASC.`];
   if (isPool)
     return ["NONE", `Whether this ${protocol} pool is paired with USDS is unknown, so it is not ASC.`];
   return ["NONE", `${protocol} is not a place for ASC under ${rulebook}.`];
+}
+
+function classifyMinting(prime: Prime, rulebook: Rulebook): Classification {
+  const countsTowardDab = readingsOf(prime, rulebook)?.dabMinting === "counts";
+  const reason = countsTowardDab
+    ? "What the Prime can mint now is in its DAB, and is no part of its portfolio."
+    : "What the Prime can mint counts only under atlas, with the reading dabMinting=counts.";
+  return { bucket: "NONE", reason, countsTowardDab, inPortfolio: false };
 }
 
 /** Decides how a position of this Prime counts. Every sum, view and reply rests on this one function. */
@@ -73,6 +85,7 @@ export function classify(
 ): Classification {
   const token = canonicalToken(position.token);
   const protocol = canonicalProtocol(position.protocol);
+  if (sameName(protocol, MINTING_PROTOCOL)) return classifyMinting(prime, rulebook);
   const { poolPairedWithUsds, feeTier, queued } = position;
   const network = canonicalNetwork(position.network);
   const [bucket, reason] = verdict(

@@ -1,5 +1,5 @@
-import { type Fraction, least, multiplyDown, type Usd } from "./decimal.js";
-import type { Prime } from "./prime.js";
+import { divideDown, type Fraction, least, multiplyDown, type Usd, WAD } from "./decimal.js";
+import { latentCapOf, type Prime } from "./prime.js";
 import { DAB_SHARE, type Rulebook, termsOf } from "./rulebooks.js";
 import type { Totals } from "./totals.js";
 
@@ -8,6 +8,8 @@ export type Constraint = (typeof CONSTRAINTS)[number];
 
 /** The totals with all that follows from them. The latent figures are null when no limit is set. */
 export interface Figures extends Totals {
+  /** What the reading `excessLatent=ignored` leaves out of `latentAsc`. Undefined under any other. */
+  ignoredLatent?: Usd | undefined;
   asc: Usd;
   requiredAsc: Usd;
   dabRequired: Usd;
@@ -16,7 +18,10 @@ export interface Figures extends Totals {
 }
 
 export function figuresOf(prime: Prime, totals: Totals, rulebook: Rulebook): Figures {
-  const { restingAsc, latentAsc, collateralPortfolio, dabActual } = totals;
+  const { restingAsc, collateralPortfolio, dabActual } = totals;
+  const cap = latentCapOf(prime, rulebook);
+  const latentAsc =
+    cap === undefined ? totals.latentAsc : least(totals.latentAsc, divideDown(restingAsc * cap, WAD - cap));
   const asc = restingAsc + latentAsc;
   const requiredAsc = multiplyDown(collateralPortfolio, prime.minPctAscOfCollateral);
   const dabRequired = multiplyDown(termsOf(rulebook).dabBasis === "asc" ? asc : requiredAsc, DAB_SHARE);
@@ -29,6 +34,7 @@ export function figuresOf(prime: Prime, totals: Totals, rulebook: Rulebook): Fig
   return {
     restingAsc,
     latentAsc,
+    ignoredLatent: cap === undefined ? undefined : totals.latentAsc - latentAsc,
     collateralPortfolio,
     dabActual,
     asc,
@@ -38,6 +44,14 @@ export function figuresOf(prime: Prime, totals: Totals, rulebook: Rulebook): Fig
     slack,
   };
 }
+
+/** The sums from which these figures were made. */
+export const totalsBehind = (figures: Figures): Totals => ({
+  restingAsc: figures.restingAsc,
+  latentAsc: figures.latentAsc + (figures.ignoredLatent ?? 0n),
+  collateralPortfolio: figures.collateralPortfolio,
+  dabActual: figures.dabActual,
+});
 
 type AscFigures = Pick<Figures, "asc" | "requiredAsc">;
 

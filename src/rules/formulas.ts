@@ -2,7 +2,8 @@ import type { Usd } from "./decimal.js";
 import { RuleError } from "./errors.js";
 import { annualIncentiveOf, type Figures, figuresOf, pegDefenseDutyOf, type Rates } from "./figures.js";
 import type { Position } from "./position.js";
-import { checkPrime, type Prime } from "./prime.js";
+import { checkPrime, type Prime, withReadings } from "./prime.js";
+import type { ChosenReadings } from "./readings.js";
 import type { Rulebook } from "./rulebooks.js";
 import { type Totals, totalsOf } from "./totals.js";
 
@@ -11,23 +12,29 @@ export type Formula<Result = Usd> = (
   prime: Prime,
   positions: Iterable<Position>,
   rulebook?: Rulebook,
+  readings?: ChosenReadings,
 ) => Result;
+
+const figuresFrom: Formula<Figures> = (prime, positions, rulebook = "spec", readings) => {
+  const read = withReadings(prime, readings);
+  return figuresOf(read, totalsOf(read, positions, rulebook), rulebook);
+};
 
 const total =
   (field: keyof Totals): Formula =>
-  (prime, positions, rulebook) =>
-    totalsOf(prime, positions, rulebook)[field];
+  (...inputs) =>
+    figuresFrom(...inputs)[field];
 
 const figure =
   <Result>(pick: (figures: Figures, rulebook: Rulebook, prime: Prime) => Result): Formula<Result> =>
-  (prime, positions, rulebook = "spec") => {
+  (prime, positions, rulebook = "spec", readings) => {
     checkPrime(prime);
     if (prime.ascExempt) {
       throw new RuleError(
         `${prime.name} is exempt, so it has no ASC or slacks. Use restingAsc and latentAsc.`,
       );
     }
-    return pick(figuresOf(prime, totalsOf(prime, positions, rulebook), rulebook), rulebook, prime);
+    return pick(figuresFrom(prime, positions, rulebook, readings), rulebook, prime);
   };
 
 export const restingAsc: Formula = total("restingAsc");
@@ -56,4 +63,6 @@ export const annualIncentive = (
   positions: Iterable<Position>,
   rates: Rates,
   rulebook?: Rulebook,
-): Usd => figure((figures, book) => annualIncentiveOf(figures, rates, book))(prime, positions, rulebook);
+  readings?: ChosenReadings,
+): Usd =>
+  figure((figures, book) => annualIncentiveOf(figures, rates, book))(prime, positions, rulebook, readings);

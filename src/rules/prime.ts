@@ -1,6 +1,8 @@
 import { type Fraction, formatDecimal, parseDecimal, WAD } from "./decimal.js";
 import { RuleError } from "./errors.js";
 import { sameName } from "./names.js";
+import { type ChosenReadings, chooseReadings, DEFAULT_READINGS, type RuleReadings } from "./readings.js";
+import { type Rulebook, termsOf } from "./rulebooks.js";
 
 export interface Prime {
   name: string;
@@ -16,9 +18,13 @@ export interface Prime {
   maxPctLatentAsc?: Fraction | undefined;
   minPctAscOfCollateral: Fraction;
   ascExempt: boolean;
+  /** How the Atlas is read for it, where that is not by the defaults. Set by `withReadings`. */
+  readings?: RuleReadings | undefined;
 }
 
-export type PrimeInput = { name: string } & { [Field in keyof Prime]?: Prime[Field] | undefined };
+export type PrimeInput = { name: string } & {
+  [Field in Exclude<keyof Prime, "readings">]?: Prime[Field] | undefined;
+};
 
 export const MAX_PCT_LATENT_ASC: Fraction = parseDecimal("0.25");
 const DEFAULT_MIN_PCT_ASC: Fraction = parseDecimal("0.05");
@@ -50,6 +56,18 @@ export function definePrime(input: PrimeInput): Prime {
   checkPrime(prime);
   return prime;
 }
+
+/** The same Prime under other readings, which every formula then follows. */
+export const withReadings = (prime: Prime, chosen: ChosenReadings | undefined): Prime =>
+  chosen ? { ...prime, readings: chooseReadings(chosen, prime.readings) } : prime;
+
+/** Null under a rulebook that leaves nothing to choose. */
+export const readingsOf = ({ readings }: Pick<Prime, "readings">, rulebook: Rulebook): RuleReadings | null =>
+  termsOf(rulebook).hasReadings ? (readings ?? DEFAULT_READINGS) : null;
+
+/** The largest share of ASC that can be latent, where the rest is ignored and is therefore no breach. */
+export const latentCapOf = (prime: Prime, rulebook: Rulebook): Fraction | undefined =>
+  readingsOf(prime, rulebook)?.excessLatent === "ignored" ? prime.maxPctLatentAsc : undefined;
 
 const BUILT_IN: readonly PrimeInput[] = [
   { name: "Spark" },

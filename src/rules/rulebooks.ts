@@ -15,6 +15,8 @@ export interface RulebookTerms {
   dabBasis: "asc" | "requiredAsc";
   capsIncentiveAtRequiredAsc: boolean;
   pegDefenseShare: Fraction | null;
+  /** Whether the readings that the user chooses apply. */
+  hasReadings: boolean;
 }
 
 const TERMS: Readonly<Record<Rulebook, RulebookTerms>> = {
@@ -26,6 +28,7 @@ const TERMS: Readonly<Record<Rulebook, RulebookTerms>> = {
     dabBasis: "asc",
     capsIncentiveAtRequiredAsc: false,
     pegDefenseShare: null,
+    hasReadings: false,
   },
   atlas: {
     cashStablecoins: ["USDC", "USDT", "PYUSD"],
@@ -35,6 +38,7 @@ const TERMS: Readonly<Record<Rulebook, RulebookTerms>> = {
     dabBasis: "requiredAsc",
     capsIncentiveAtRequiredAsc: true,
     pegDefenseShare: parseDecimal("0.0625"),
+    hasReadings: true,
   },
 };
 
@@ -48,6 +52,8 @@ export const DAB_SHARE: Fraction = parseDecimal("0.25");
 export const DEFAULT_WARNING_RATIO: Fraction = parseDecimal("0.1");
 export const PSM3_NETWORKS: readonly string[] = ["Base", "Arbitrum", "Optimism", "Unichain"];
 export const GUNI_FEE_TIERS: readonly Fraction[] = [parseDecimal("0.0001"), parseDecimal("0.0005")];
+/** USDS that a Prime could mint is listed under this protocol. Nobody holds it, so it is in no portfolio. */
+export const MINTING_PROTOCOL = "Minting capacity";
 export const POOL_PROTOCOLS: readonly string[] = ["Curve", "Uniswap"];
 /** sUSDS pairs a pool with USDS and is held USDS, but is no cash stablecoin. */
 export const USDS_TOKENS: readonly string[] = ["USDS", "sUSDS"];

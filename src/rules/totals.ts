@@ -31,16 +31,33 @@ export function addToTotals(totals: Totals, classification: Classification, coun
   if (classification.countsTowardDab) totals.dabActual += counted;
 }
 
-/** Sums the positions that the Prime owns, and ignores the others. */
-export function totalsOf(prime: Prime, positions: Iterable<Position>, rulebook: Rulebook = "spec"): Totals {
-  const totals = emptyTotals();
+/** A position, or a change of one, as a rulebook sees it. */
+export interface Counted {
+  classification: Classification;
+  countedUsd: Usd;
+}
+
+/** The positions that the Prime owns, without the others. */
+export function* countPositions(
+  prime: Prime,
+  positions: Iterable<Position>,
+  rulebook: Rulebook,
+): Generator<Counted> {
   for (const position of positions) {
     if (!answersTo(prime, position.owner)) continue;
     checkPosition(position);
-    addToTotals(totals, classify(prime, position, rulebook), countedUsd(position, rulebook));
+    yield { classification: classify(prime, position, rulebook), countedUsd: countedUsd(position, rulebook) };
   }
+}
+
+export function sumCounted(parts: Iterable<Counted>): Totals {
+  const totals = emptyTotals();
+  for (const part of parts) addToTotals(totals, part.classification, part.countedUsd);
   return totals;
 }
+
+export const totalsOf = (prime: Prime, positions: Iterable<Position>, rulebook: Rulebook = "spec"): Totals =>
+  sumCounted(countPositions(prime, positions, rulebook));
 
 /** The reason for a position's bucket, with a word on any part of its value that the rulebook leaves out. */
 export function reasonFor({ reason }: Classification, valueUsd: Usd, counted: Usd): string {

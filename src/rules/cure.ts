@@ -1,0 +1,95 @@
+import type { AssessOptions } from "./assess.js";
+import { type Classification, classify } from "./classify.js";
+import { greatest, type Usd } from "./decimal.js";
+import { type Figures, figuresOf } from "./figures.js";
+import type { Position, PositionTraits } from "./position.js";
+import { checkPrime, type Prime, withReadings } from "./prime.js";
+import type { Rulebook } from "./rulebooks.js";
+import { type Counted, countPositions, sumCounted } from "./totals.js";
+
+/** Moves after which every constraint complies. With less of any one, and the same of the others, one does not. */
+export interface Cure {
+  otherToRestingUsd: Usd;
+  latentToRestingUsd: Usd;
+  otherToDabUsd: Usd;
+  /** False when the Prime does not hold enough to make these moves, or has no place for a DAB. */
+  feasible: boolean;
+}
+
+/** Capital in the portfolio that is neither ASC nor DAB. */
+export const isOther = ({ bucket, countsTowardDab, inPortfolio }: Classification): boolean =>
+  inPortfolio && bucket === "NONE" && !countsTowardDab;
+
+/** Latent ASC that can leave without lowering the DAB. */
+export const isMovableLatent = ({ bucket, countsTowardDab }: Classification): boolean =>
+  bucket === "LATENT" && !countsTowardDab;
+
+/** Where a cure puts new DAB: the Prime's first output stablecoin, in its buffer or else its first PSM. */
+export function dabPlaceOf(prime: Prime): PositionTraits | undefined {
+  const [token] = prime.outputStablecoins;
+  const protocol = prime.allocationBufferProtocol ?? prime.psmProtocols[0];
+  return token === undefined || protocol === undefined ? undefined : { token, protocol, network: "Ethereum" };
+}
+
+/** The least amount up to `most` that is enough. Searching the real formulas keeps their rounding and caps. */
+function leastThat(most: Usd, isEnough: (amount: Usd) => boolean): Usd {
+  let [low, high] = [0n, isEnough(0n) ? 0n : most];
+  while (low < high) {
+    const middle = (low + high) / 2n;
+    if (isEnough(middle)) high = middle;
+    else low = middle + 1n;
+  }
+  return high;
+}
+
+/** The cure of positions that are already classified. Null for an exempt Prime. */
+export function cureOf(prime: Prime, parts: readonly Counted[], rulebook: Rulebook): Cure | null {
+  if (prime.ascExempt) return null;
+  const totals = sumCounted(parts);
+  const dabPlace = dabPlaceOf(prime);
+  // Under `atlas`, held USDS is outside the portfolio, so a larger DAB also lowers the required ASC.
+  const dabLeavesPortfolio = dabPlace !== undefined && !classify(prime, dabPlace, rulebook).inPortfolio;
+  const after = (toResting: Usd, latentToResting: Usd, toDab: Usd): Figures =>
+    figuresOf(
+      prime,
+      {
+        restingAsc: totals.restingAsc + toResting + latentToResting,
+        latentAsc: totals.latentAsc - latentToResting,
+        collateralPortfolio: totals.collateralPortfolio - (dabLeavesPortfolio ? toDab : 0n),
+        dabActual: totals.dabActual + toDab,
+      },
+      rulebook,
+    );
+  // Latent ASC that a cap ignores counts again once it rests, so it goes before other capital.
+  const restingFor = (toDab: Usd): Usd =>
+    greatest(0n, -after(0n, totals.latentAsc, toDab).slack.COLLATERAL_RATIO);
+
+  const otherToDabUsd = leastThat(
+    after(restingFor(0n), 0n, 0n).dabRequired,
+    (toDab) => after(restingFor(toDab), 0n, toDab).slack.DAB >= 0n,
+  );
+  const otherToRestingUsd = restingFor(otherToDabUsd);
+  const latentToRestingUsd = leastThat(totals.latentAsc, (amount) => {
+    const { slack } = after(otherToRestingUsd, amount, otherToDabUsd);
+    return (slack.LATENT_RATIO ?? 0n) >= 0n && slack.COLLATERAL_RATIO >= 0n;
+  });
+
+  const held = (isSource: (classification: Classification) => boolean): Usd =>
+    parts.reduce((total, part) => total + (isSource(part.classification) ? part.countedUsd : 0n), 0n);
+  const feasible =
+    otherToRestingUsd + otherToDabUsd <= held(isOther) &&
+    latentToRestingUsd <= held(isMovableLatent) &&
+    (otherToDabUsd === 0n || dabPlace !== undefined);
+  return { otherToRestingUsd, latentToRestingUsd, otherToDabUsd, feasible };
+}
+
+/** The least moves after which the Prime complies: all zeros when it does already, and null when it is exempt. */
+export function cure(
+  prime: Prime,
+  positions: Iterable<Position>,
+  { rulebook = "spec", readings }: Pick<AssessOptions, "rulebook" | "readings"> = {},
+): Cure | null {
+  checkPrime(prime);
+  const read = withReadings(prime, readings);
+  return cureOf(read, [...countPositions(read, positions, rulebook)], rulebook);
+}
