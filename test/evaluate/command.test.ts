@@ -20,6 +20,8 @@ describe("evaluate --json", () => {
     expect(figures).toEqual({
       prime: "Grove",
       rulebook: "SPEC",
+      readings: null,
+      ignoredLatent: null,
       timestamp: 1_767_225_600,
       status: "COMPLIANT",
       restingAsc: "400",
