@@ -1,10 +1,12 @@
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { type Database, quoteName, STORE } from "../src/database/database.js";
 import { readNote, writeNote } from "../src/database/store.js";
 import type { PlanSpec } from "../src/deployment/plan.js";
 import { validateDeployment } from "../src/deployment/validate.js";
 import type { Build } from "../src/history/build.js";
 import { dropSchema } from "../src/ponder/recovery.js";
+import { packagePath } from "../src/support/paths.js";
 
 /** Raise it when the API of one release could misread the tables of another. */
 const TABLE_FORMAT = 1;
@@ -15,6 +17,9 @@ const PUBLIC_VIEWS = ["indexing_progress", "position", "prime_asc", "slack_histo
 
 /** Editing these must not cost a re-index. */
 const FIELDS_THAT_CHANGE_NO_ROW = new Set(["note", "version", "explorerUrl", "secondOpinions", "aliases"]);
+
+/** Of all the code that decides a row. */
+export const codeHash = (): string => readFileSync(packagePath("dist/indexer.hash"), "utf8");
 
 function schemaNameOf(spec: PlanSpec, codeHash: string, priceEpoch: unknown): string {
   const identity = { ...spec, deployment: validateDeployment(spec.deployment), codeHash, priceEpoch };

@@ -1,7 +1,6 @@
-import { readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Backend, createBackend } from "../src/api/backend.js";
+import { type Backend, createBackend, createPendingBackend } from "../src/api/backend.js";
 import { fetchBlock } from "../src/chain/blocks.js";
 import { DatabaseUnavailable } from "../src/database/database.js";
 import { migrateStore } from "../src/database/store.js";
@@ -11,9 +10,9 @@ import { loadSettings } from "../src/settings/load.js";
 import { log } from "../src/settings/log.js";
 import { rpcVariable, type Settings } from "../src/settings/read.js";
 import { UserError } from "../src/support/errors.js";
-import { packagePath } from "../src/support/paths.js";
 import { followBackfill } from "./backfill.js";
-import { registerBuild } from "./builds.js";
+import { codeHash, registerBuild } from "./builds.js";
+import { DirectReadings } from "./direct-readings.js";
 import { type FolderLock, lockFolder } from "./folder-lock.js";
 import { type Address, serveApi } from "./http-server.js";
 import { type IndexerProcess, spawnIndexer } from "./indexer-process.js";
@@ -55,6 +54,7 @@ export function selectNetworks({ networks }: Deployment, { rpcUrls }: Settings):
 /** Serves the API from this process, and keeps an indexer process running beside it. */
 export class Service {
   private backend: Backend | undefined;
+  private direct: DirectReadings | undefined;
   private indexer: IndexerProcess | undefined;
   private readonly unreachable = new Set<string>();
   private readonly dataDir: string;
@@ -68,6 +68,7 @@ export class Service {
     const server = await serveApi(this.options, {
       settings,
       backend: () => this.backend,
+      direct: () => this.direct?.view,
       unreachable: this.unreachable,
     });
     onShutdown(server.close);
@@ -83,7 +84,7 @@ export class Service {
     const closing = new AbortController();
     onShutdown(async () => {
       closing.abort();
-      this.backend = undefined;
+      this.backend = this.direct = undefined;
       this.indexer?.stop("SIGTERM");
       await this.indexer?.exited;
       await storage.close();
@@ -101,19 +102,27 @@ export class Service {
   ): Promise<void> {
     const settings = loadSettings(environment);
     const connected = networks.map((network) => ({ network, rpc: rpcOf(network, settings) }));
-    const { isNew, ...build } = await registerBuild(
-      storage.database,
-      {
-        deployment: document,
-        chainIds: networks.map(({ chainId }) => chainId),
-        startBlocks: await resolveStartBlocks(storage.database, this.options.from, connected),
-        defillama:
-          settings.defillama &&
-          deployment.tokens.some(({ price }) => price.some(({ kind }) => kind === "defillama")),
-        demo: this.options.demo,
-      },
-      readFileSync(packagePath("dist/indexer.hash"), "utf8"),
-    );
+    const spec = {
+      deployment: document,
+      chainIds: networks.map(({ chainId }) => chainId),
+      startBlocks: {},
+      defillama:
+        settings.defillama &&
+        deployment.tokens.some(({ price }) => price.some(({ kind }) => kind === "defillama")),
+      demo: this.options.demo,
+    };
+    const pending = createPendingBackend(storage.database, spec);
+    const readDirectly = (): void => {
+      if (this.direct) return;
+      this.direct = new DirectReadings(pending.plan, settings, storage.database, () => this.backend);
+      void this.direct.run(closed);
+    };
+    const startBlocks = await resolveStartBlocks(storage.database, this.options.from, connected, () => {
+      this.backend = pending;
+      readDirectly();
+      return waitForNetworks(networks, settings, this.unreachable);
+    });
+    const { isNew, ...build } = await registerBuild(storage.database, { ...spec, startBlocks }, codeHash());
     if (!this.options.demo)
       log(`${isNew ? "Indexing into the new" : "Resuming the"} schema ${build.schema}.`);
     const backend = createBackend(storage.database, build);
@@ -128,6 +137,7 @@ export class Service {
         await storage.reclaim(build.schema);
         if (this.backend !== backend) void followBackfill(backend, build, closed);
         this.backend = backend;
+        readDirectly();
         await waitForNetworks(networks, settings, this.unreachable);
         await Promise.all(
           connected.map(({ network, rpc }) => checkStartBlock(network, fetchBlock(rpc, "latest"))),

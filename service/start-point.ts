@@ -36,12 +36,15 @@ export interface ConnectedNetwork {
   rpc: Rpc;
 }
 
+const missingIn = ({ from, blocks }: StartPoint, networks: readonly ConnectedNetwork[]): ConnectedNetwork[] =>
+  networks.filter(({ network }) => from !== "beginning" && blocks[network.chainId] === undefined);
+
 /** Fills in the blocks that the start point lacks: on each chain, the last one at or before one shared time. */
 export async function findStartBlocks(
   point: StartPoint,
   networks: readonly ConnectedNetwork[],
 ): Promise<StartPoint> {
-  const missing = networks.filter(({ network }) => point.blocks[network.chainId] === undefined);
+  const missing = missingIn(point, networks);
   if (point.from === "beginning" || missing.length === 0) return point;
   const heads = await Promise.all(missing.map(({ rpc }) => fetchBlock(rpc, "latest")));
   const newest = Math.min(...heads.map((head) => head.timestamp));
@@ -70,10 +73,14 @@ export async function resolveStartBlocks(
   database: Database,
   from: From | undefined,
   networks: readonly ConnectedNetwork[],
+  /** Awaited when some of the blocks must be asked of the chains. */
+  beforeSearch: () => Promise<void>,
 ): Promise<Record<string, number>> {
   const stored = startPointSchema.safeParse(await readNote(database, "startPoint")).data;
   const isSame = stored && (from === undefined || from === stored.from);
-  const point = await findStartBlocks(isSame ? stored : { from: from ?? "beginning", blocks: {} }, networks);
+  const known: StartPoint = isSame ? stored : { from: from ?? "beginning", blocks: {} };
+  if (missingIn(known, networks).length > 0) await beforeSearch();
+  const point = await findStartBlocks(known, networks);
   await writeNote(database, "startPoint", point);
   if (point.timestamp !== undefined)
     log(`History starts at ${isoTime(point.timestamp)}. For all of it, use --from beginning.`);

@@ -1,5 +1,6 @@
 import { type Database, quoteName } from "../database/database.js";
-import { createPlan, type Plan } from "../deployment/plan.js";
+import { createPlan, type Plan, type PlanSpec } from "../deployment/plan.js";
+import type { DirectView } from "../direct/view.js";
 import type { Build } from "../history/build.js";
 import type { Settings } from "../settings/read.js";
 import { ApiError } from "./errors.js";
@@ -20,10 +21,19 @@ export const createBackend = (database: Database, { schema, spec }: Build): Back
   plan: createPlan(spec),
 });
 
+/** For the time before a build has a name, since its start blocks are still sought. It has no tables. */
+export const createPendingBackend = (database: Database, spec: PlanSpec): Backend =>
+  createBackend(database, { schema: "sky_asc_pending", spec });
+
+/** Where a figure comes from. */
+export type Basis = "HISTORY" | "DIRECT";
+
 export interface ApiOptions {
   settings: Settings;
   /** Undefined until there is a build. A replica's changes with each upgrade. */
   backend(): Backend | undefined;
+  /** Undefined while history is current. */
+  direct(): DirectView | undefined;
   /** The networks that the indexer is waiting for before it can start. */
   unreachable: ReadonlySet<string>;
   /** The built dashboard and GraphiQL. */

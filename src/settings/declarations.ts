@@ -74,6 +74,12 @@ export const SETTINGS = {
     default: "300",
     description: "A network that is indexed less recently than this is stale.",
   },
+  directReadings: {
+    variable: "SKY_ASC_DIRECT_READINGS",
+    type: flag,
+    default: "true",
+    description: "Reads the current figures straight from the chains while history is behind.",
+  },
   logLevel: {
     variable: "SKY_ASC_LOG_LEVEL",
     type: { label: "error, warn, info or debug", schema: z.enum(["error", "warn", "info", "debug"]) },

@@ -7,7 +7,7 @@ import type { Rulebook } from "../../rules/rulebooks.js";
 import { countedUsd, reasonFor } from "../../rules/totals.js";
 import type { PrimeAssessment } from "../queries/assessments.js";
 import type { HeldPosition } from "../queries/positions.js";
-import { BucketEnum, builder, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
+import { BasisEnum, BucketEnum, builder, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
 
 const SlackType = builder.objectRef<Slack>("Slack").implement({
   description: "The headroom on one rule.",
@@ -157,9 +157,10 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
       type: RulebookEnum,
       description: "The rulebook that these figures follow.",
     }),
+    basis: t.expose("basis", { type: BasisEnum, description: "Always HISTORY when `at` is given." }),
     timestamp: t.expose("timestamp", {
       type: "Timestamp",
-      description: "The second for which they hold. See `freshness` for its age.",
+      description: "The second for which they hold. For DIRECT, that of the newest block read.",
     }),
     status: t.expose("status", { type: StatusEnum, description: "The worst status of its slacks." }),
     restingAsc: t.expose("restingAsc", { type: "Decimal", description: "ASC that is ready to buy USDS." }),

@@ -5,7 +5,8 @@ import type { SecondOpinions } from "../../portfolio/second-opinions.js";
 import { formatDecimal, parseDecimal } from "../../rules/decimal.js";
 import { messageOf } from "../../support/errors.js";
 import { parseTime } from "../../support/time.js";
-import type { ApiOptions, Backend } from "../backend.js";
+import type { ApiOptions, Backend, Basis } from "../backend.js";
+import type { Current } from "../queries/current.js";
 import type { Progress } from "../queries/progress.js";
 
 export type Context = {
@@ -14,6 +15,8 @@ export type Context = {
   backend(): Backend;
   /** Read once for each request, so that its fields agree on the indexed range. */
   progress(): Promise<Progress>;
+  /** Likewise, so that its fields share one basis. */
+  current(): Promise<Current>;
 };
 
 export const builder = new SchemaBuilder<{
@@ -106,6 +109,14 @@ export const BucketEnum = builder.enumType("Bucket", {
     RESTING: "Ready to buy USDS as it stands.",
     LATENT: "Convertible to resting ASC at short notice.",
     NONE: "Not ASC.",
+  }),
+});
+
+export const BasisEnum = builder.enumType("Basis", {
+  description: "Where a figure comes from.",
+  values: described<Basis>({
+    HISTORY: "Indexed history: every network at the end of one second.",
+    DIRECT: "Each network read at its own newest block, because history is behind.",
   }),
 });
 

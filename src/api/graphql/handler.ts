@@ -6,6 +6,7 @@ import { cachedFor } from "../../support/async.js";
 import { entryOf } from "../../support/collections.js";
 import { type ApiOptions, type Backend, backendOf } from "../backend.js";
 import { toApiError } from "../errors.js";
+import { currentOf } from "../queries/current.js";
 import { readProgress } from "../queries/progress.js";
 import type { Context } from "./builder.js";
 import { checkCost, checkShape, LIMITS } from "./limits.js";
@@ -38,6 +39,7 @@ export function createGraphqlHandler(options: ApiOptions): Handler {
       secondOpinions,
       backend,
       progress: cachedFor(Number.POSITIVE_INFINITY, () => readProgress(backend())),
+      current: cachedFor(Number.POSITIVE_INFINITY, () => currentOf(options, backend())),
     };
   }
 

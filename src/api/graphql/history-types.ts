@@ -3,7 +3,7 @@ import type { Alert, Subject } from "../queries/alerts.js";
 import { type Breach, type Cause, readCauses } from "../queries/breaches.js";
 import type { Page } from "../queries/paging.js";
 import type { SlackPoint } from "../queries/series.js";
-import { builder, CauseKindEnum, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
+import { BasisEnum, builder, CauseKindEnum, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
 
 const SlackPointType = builder.objectRef<SlackPoint>("SlackPoint").implement({
   description: "For HOUR and DAY: the bucket's start, its closing slack, and the extremes within it.",
@@ -63,11 +63,22 @@ const BreachType = builder.objectRef<Breach>("Breach").implement({
   description: "A run of seconds in which one slack was below zero.",
   fields: (t) => ({
     ...subjectFields(t),
-    openedAt: t.expose("timestamp", { type: "Timestamp", description: "Its first second." }),
+    basis: t.expose("basis", {
+      type: BasisEnum,
+      description:
+        "DIRECT when history has not reached it. It then has no causes, and the exact one replaces it, with another id.",
+    }),
+    open: t.exposeBoolean("open", {
+      description: "False once it has ended. A direct reading can tell that before history gives `closedAt`.",
+    }),
+    openedAt: t.expose("timestamp", {
+      type: "Timestamp",
+      description: "Its first second. For DIRECT, when it was first seen.",
+    }),
     closedAt: t.expose("closedAt", {
       type: "Timestamp",
       nullable: true,
-      description: "The first second that complied again. Null while it is open.",
+      description: "The first second that complied again. Null until history has it.",
     }),
     worstSlack: t.expose("worstSlack", { type: "Decimal", description: "Its lowest slack so far, in USD." }),
     final: t.exposeBoolean("final", { description: "Whether a reorg can no longer remove its opening." }),

@@ -4,7 +4,7 @@ import { divideDown, type Usd, WAD } from "../../rules/decimal.js";
 import type { Prime } from "../../rules/prime.js";
 import type { Freshness, NetworkFreshness } from "../queries/freshness.js";
 import type { TokenPrice } from "../queries/prices.js";
-import { builder } from "./builder.js";
+import { BasisEnum, builder } from "./builder.js";
 
 export const PrimeType = builder.objectRef<Prime>("Prime").implement({
   description: "An agent that deploys Sky's capital, or another owner of positions.",
@@ -72,6 +72,7 @@ const SecondOpinionType = builder
 export const PriceType = builder.objectRef<TokenPrice & { isPast: boolean }>("Price").implement({
   description: "The price at which a token's positions are valued.",
   fields: (t) => ({
+    basis: t.expose("basis", { type: BasisEnum, description: "Always HISTORY when `at` is given." }),
     network: t.string({ description: "The token's network.", resolve: ({ token }) => token.network }),
     token: t.string({ description: "The token's symbol.", resolve: ({ token }) => token.symbol }),
     usd: t.expose("usd", {
@@ -110,7 +111,7 @@ export const PriceType = builder.objectRef<TokenPrice & { isPast: boolean }>("Pr
 });
 
 const NetworkFreshnessType = builder.objectRef<NetworkFreshness>("NetworkFreshness").implement({
-  description: "How far one network is indexed. One that stalls holds back all the others.",
+  description: "How far one network is indexed. One that stalls holds back the history of all.",
   fields: (t) => ({
     network: t.exposeString("network", { description: "The network's name." }),
     blockNumber: t.exposeFloat("blockNumber", {
@@ -131,7 +132,7 @@ const NetworkFreshnessType = builder.objectRef<NetworkFreshness>("NetworkFreshne
 });
 
 export const FreshnessType = builder.objectRef<Freshness>("Freshness").implement({
-  description: "How current the figures are.",
+  description: "How current history is. While it is behind, the current figures come from direct readings.",
   fields: (t) => ({
     demo: t.exposeBoolean("demo", { description: "True on the demo chains, whose figures are made up." }),
     indexedTo: t.expose("indexedTo", {

@@ -1,4 +1,5 @@
 import type { GraphQLSchema } from "graphql";
+import type { Plan } from "../../deployment/plan.js";
 import { findPrime, type Prime } from "../../rules/prime.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
 import { present } from "../../support/errors.js";
@@ -42,24 +43,33 @@ function resolved<Args extends { prime?: string | null | undefined; rulebook?: R
   };
 }
 
+interface MomentArgs {
+  rulebook?: Rulebook | null | undefined;
+  at?: number | null | undefined;
+}
+
+const planAt = async (context: Context, { at }: MomentArgs): Promise<Plan> =>
+  (at == null ? await context.current() : context.backend()).plan;
+
 async function assessmentsOf(
   context: Context,
   primes: readonly Prime[],
-  { rulebook, at }: { rulebook: Rulebook; at?: number | undefined },
+  { rulebook, at }: MomentArgs,
 ): Promise<PrimeAssessment[]> {
-  const backend = context.backend();
-  const range = at === undefined ? undefined : rangeOf(await context.progress());
+  const range = at == null ? undefined : rangeOf(await context.progress());
   const all = await (range
-    ? pastAssessments(backend, primes, momentIn(range, at), range.end)
-    : (await snapshotOf(backend)).assessments());
-  return primes.map((prime) => present(all[rulebook].get(prime), "an assessment"));
+    ? pastAssessments(context.backend(), primes, momentIn(range, at ?? undefined), range.end)
+    : (await context.current()).assessments());
+  return primes.map((prime) => present(all[rulebook ?? "spec"].get(prime), "an assessment"));
 }
 
-const assessmentOf = async (
+async function assessmentOf(
   context: Context,
-  args: { prime: Prime; rulebook: Rulebook; at?: number | undefined },
-): Promise<PrimeAssessment> =>
-  present((await assessmentsOf(context, [args.prime], args))[0], "an assessment");
+  args: MomentArgs & { prime: string },
+): Promise<PrimeAssessment> {
+  const prime = findPrime(args.prime, (await planAt(context, args)).primes);
+  return present((await assessmentsOf(context, [prime], args))[0], "an assessment");
+}
 
 builder.queryType({
   description:
@@ -91,16 +101,17 @@ builder.queryType({
       }),
       assessment: t.field({
         type: AssessmentType,
-        description: "Without `at`: the newest indexed state. A time outside the indexed range is an error.",
+        description:
+          "Without `at`: the newest state, from history or a direct reading. A time outside the indexed range is an error.",
         args: { prime: prime(), rulebook: rulebook(), at: time() },
-        resolve: (_root, args, context) => assessmentOf(context, resolved(context, args)),
+        resolve: (_root, args, context) => assessmentOf(context, args),
       }),
       assessments: t.field({
         type: [AssessmentType],
         description: "The assessment of every Prime, in the deployment's order.",
         args: { rulebook: rulebook(), at: time() },
-        resolve: (_root, args, context) =>
-          assessmentsOf(context, context.backend().plan.primes, resolved(context, args)),
+        resolve: async (_root, args, context) =>
+          assessmentsOf(context, (await planAt(context, args)).primes, args),
       }),
       slackSeries: t.field({
         type: SlackPageType,
@@ -143,7 +154,10 @@ builder.queryType({
         },
         resolve: async (_root, args, context) => {
           const { first = DEFAULT_PAGE.breaches, ...request } = resolved(context, args);
-          return readBreaches(context.backend(), await context.progress(), { ...request, first });
+          return readBreaches(context.backend(), await context.progress(), context.options.direct(), {
+            ...request,
+            first,
+          });
         },
       }),
       alerts: t.field({
@@ -166,11 +180,11 @@ builder.queryType({
           at: time(),
         },
         resolve: async (_root, args, context) => {
-          const request = resolved(context, args);
+          const plan = await planAt(context, args);
           return simulate(
-            context.backend(),
-            request.prime,
-            await assessmentOf(context, request),
+            plan,
+            findPrime(args.prime, plan.primes),
+            await assessmentOf(context, args),
             args.changes,
           );
         },
@@ -199,18 +213,16 @@ builder.queryType({
         args: { network: t.arg.string(), at: time() },
         resolve: async (_root, args, context) => {
           const { network, at } = given(args);
-          const backend = context.backend();
-          const prices = await pricesAt(
-            backend,
-            tokensOn(backend, network),
-            momentIn(rangeOf(await context.progress()), at),
-          );
+          const tokens = tokensOn({ plan: await planAt(context, args) }, network);
+          const prices = await (at === undefined
+            ? (await context.current()).prices(tokens)
+            : pricesAt(context.backend(), tokens, momentIn(rangeOf(await context.progress()), at)));
           return prices.map((price) => ({ ...price, isPast: at !== undefined }));
         },
       }),
       freshness: t.field({
         type: FreshnessType,
-        description: "How current the figures are. A poller should treat stale data as an alert.",
+        description: "How current history is. A poller should treat stale data as an alert.",
         resolve: async (_root, _args, { backend, options }) =>
           freshnessOf(backend(), (await snapshotOf(backend())).progress, options),
       }),

@@ -6,19 +6,23 @@ import type { Figures } from "../../rules/figures.js";
 import type { Prime } from "../../rules/prime.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
 import { cachedFor } from "../../support/async.js";
-import type { Backend } from "../backend.js";
+import type { Backend, Basis } from "../backend.js";
 import { ApiError } from "../errors.js";
 import { rowsAsOf } from "./as-of.js";
 import { gapsAt } from "./gaps.js";
 import { pointsAt } from "./points.js";
 import { type HeldPosition, positionsAt } from "./positions.js";
+import { pricesAt, type TokenPrice } from "./prices.js";
 
 export interface PrimeAssessment extends Assessment {
+  basis: Basis;
   timestamp: number;
   gaps: Gap[];
   /** All its positions at full value, whatever the rulebook. */
   positionsUsd: Usd;
   positions(): Promise<HeldPosition[]>;
+  /** Of every token, at that second. */
+  prices(): Promise<TokenPrice[]>;
   debt(): Promise<Usd | null>;
 }
 
@@ -48,10 +52,12 @@ async function assemble(
     if (!spec || !atlas)
       throw new ApiError("NOT_READY", "The indexer is replaying recent blocks. Try again in a moment.");
     const shared = {
+      basis: "HISTORY" as const,
       timestamp: at,
       gaps: gaps.get(prime.name) ?? [],
       positionsUsd: spec.collateralPortfolio,
       positions: cachedFor(FOREVER, () => positionsAt(backend, prime, at)),
+      prices: () => pricesAt(backend, backend.plan.tokens, at),
       debt: async () => toBigInt((await debts()).get(prime.name)?.debt ?? null),
     };
     for (const [rulebook, figures] of [

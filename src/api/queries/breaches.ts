@@ -1,4 +1,5 @@
 import { type Numeric, toNumber } from "../../database/database.js";
+import type { DirectView } from "../../direct/view.js";
 import { decodeMoves, type MoveCause } from "../../history/records.js";
 import { least, magnitude, type Usd } from "../../rules/decimal.js";
 import type { Constraint } from "../../rules/figures.js";
@@ -6,14 +7,17 @@ import { findPrime, type Prime } from "../../rules/prime.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
 import { countedUsd } from "../../rules/totals.js";
 import { descending } from "../../support/collections.js";
-import type { Backend } from "../backend.js";
+import type { Backend, Basis } from "../backend.js";
 import { MAX_FEED_PAGE, type Subject, type SubjectRow, subjectOf } from "./alerts.js";
 import { rowsAsOf } from "./as-of.js";
-import { Cursors, checkPageSize, type Page, type PageRequest } from "./paging.js";
+import { amendmentsOf } from "./direct-breaches.js";
+import { Cursors, checkPageSize, newestFirst, type Page, type PageRequest } from "./paging.js";
 import { pointsAt } from "./points.js";
 import { checkOrder, type Period, type Progress, rangeOf } from "./progress.js";
 
 export interface Breach extends Subject {
+  basis: Basis;
+  open: boolean;
   closedAt: number | null;
   worstSlack: Usd;
   final: boolean;
@@ -35,6 +39,7 @@ interface BreachRow extends SubjectRow {
 export async function readBreaches(
   backend: Backend,
   progress: Progress,
+  direct: DirectView | undefined,
   request: BreachRequest,
 ): Promise<Page<Breach>> {
   const { constraint = null, rulebook, open = null, from = 0, to, first } = request;
@@ -43,12 +48,23 @@ export async function readBreaches(
   checkPageSize(first, MAX_FEED_PAGE);
   const cursors = new Cursors(backend, "breaches", prime, constraint, rulebook);
   const after = cursors.decode(request.after);
+  const { added, ended } = await amendmentsOf(backend, direct, progress.range?.end, request);
+  // They are all newer than history, so they lead the feed.
+  const provisional = added.filter(
+    (breach) =>
+      open !== false &&
+      (prime ?? breach.prime) === breach.prime &&
+      (constraint ?? breach.constraint) === breach.constraint &&
+      (to === undefined || breach.timestamp < to) &&
+      (!after || newestFirst(after, breach) < 0),
+  );
+  if (direct && !progress.range) return cursors.page(provisional, request);
   const { end } = rangeOf(progress);
   const openedBy = Math.min(end, after?.timestamp ?? end, (to ?? end + 1) - 1);
   const rows = await backend.database.query<BreachRow>(
     `select * from ${backend.schema}.breach, lateral (select case when closed_at <= $1 then closed_at end as closed_by_now) now
      where rulebook = $2 and ($3::text is null or prime = $3) and ($4::text is null or rule = $4)
-       and ($5::boolean is null or (closed_by_now is null) = $5)
+       and ($5::boolean is null or (closed_by_now is null and series <> all($11::text[])) = $5)
        and opened_at <= $6 and (closed_by_now is null or closed_by_now > $7)
        and ($8::bigint is null or opened_at < $8 or series collate "C" > $9)
      order by opened_at desc, series collate "C" limit $10`,
@@ -63,6 +79,7 @@ export async function readBreaches(
       after?.timestamp ?? null,
       after?.key ?? "",
       first + 1,
+      ended,
     ],
   );
   const { primes } = backend.plan;
@@ -78,12 +95,14 @@ export async function readBreaches(
     const subject = subjectOf(row, Number(row.opened_at), "breach");
     return {
       ...subject,
+      basis: "HISTORY",
+      open: closedAt === null && !ended.includes(row.series),
       closedAt,
       worstSlack: least(stored, current ?? stored),
       final: subject.timestamp <= (progress.finalTo ?? 0),
     };
   });
-  return cursors.page(breaches, request);
+  return cursors.page([...provisional, ...breaches], request);
 }
 
 export interface Cause extends MoveCause {
@@ -94,7 +113,11 @@ export interface Cause extends MoveCause {
 }
 
 /** What moved the Prime's positions in the second that the breach opened, as its rulebook counts value. */
-export async function readCauses(backend: Backend, { prime, rulebook, timestamp }: Breach): Promise<Cause[]> {
+export async function readCauses(
+  backend: Backend,
+  { prime, rulebook, timestamp, basis }: Breach,
+): Promise<Cause[]> {
+  if (basis === "DIRECT") return [];
   const slots = backend.plan.venues
     .filter((venue) => venue.prime.name === prime)
     .flatMap((venue) => venue.slots);

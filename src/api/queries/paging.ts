@@ -18,6 +18,10 @@ export interface Place {
   key: string;
 }
 
+/** Ties go by byte order, as they do in SQL. */
+export const newestFirst = (a: Place, b: Place): number =>
+  b.timestamp - a.timestamp || Buffer.compare(Buffer.from(a.key), Buffer.from(b.key));
+
 /** Ids and cursors come from content alone, so they hold across restarts, re-indexes and replicas. */
 export const contentId = (...parts: readonly (string | number | null)[]): string =>
   createHash("sha256").update(JSON.stringify(parts)).digest("hex").slice(0, 32);

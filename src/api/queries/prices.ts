@@ -2,12 +2,13 @@ import { type Numeric, toBigInt, toNumber } from "../../database/database.js";
 import type { Token } from "../../deployment/plan.js";
 import { networkKey } from "../../deployment/references.js";
 import type { Price } from "../../portfolio/prices.js";
-import type { Backend } from "../backend.js";
+import type { Backend, Basis } from "../backend.js";
 import { badInput } from "../errors.js";
 import { rowsAsOf } from "./as-of.js";
 
 export interface TokenPrice extends Price {
   token: Token;
+  basis: Basis;
   /** The second at which the price was in use. */
   at: number;
 }
@@ -20,7 +21,7 @@ interface PriceRow {
   problem: string | null;
 }
 
-export function tokensOn({ plan }: Backend, network: string | undefined): Token[] {
+export function tokensOn({ plan }: Pick<Backend, "plan">, network: string | undefined): Token[] {
   if (network === undefined)
     return plan.networks.flatMap(({ name }) => plan.tokens.filter((token) => token.network === name));
   const found = plan.networks.find(({ name }) => networkKey(name) === networkKey(network));
@@ -48,6 +49,15 @@ export async function pricesAt(
       capped = false,
       problem = "it has not been read",
     } = rows.get(token.key) ?? {};
-    return { token, at, usd: toBigInt(usd), source, updatedAt: toNumber(updated_at), capped, problem };
+    return {
+      token,
+      basis: "HISTORY",
+      at,
+      usd: toBigInt(usd),
+      source,
+      updatedAt: toNumber(updated_at),
+      capped,
+      problem,
+    };
   });
 }

@@ -19,6 +19,13 @@ export interface Progress {
   checkpoints: Map<string, string>;
 }
 
+export const NO_PROGRESS: Progress = {
+  backfilling: true,
+  range: undefined,
+  finalTo: undefined,
+  checkpoints: new Map(),
+};
+
 interface ProgressRow {
   indexed_to: Numeric;
   final_to: Numeric;

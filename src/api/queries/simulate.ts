@@ -1,3 +1,4 @@
+import type { Plan } from "../../deployment/plan.js";
 import { skyDirectParts } from "../../portfolio/sky-direct.js";
 import { assess } from "../../rules/assess.js";
 import { classify } from "../../rules/classify.js";
@@ -6,11 +7,9 @@ import { canonicalNetwork, canonicalProtocol, canonicalToken, sameName } from ".
 import type { PositionTraits } from "../../rules/position.js";
 import type { Prime } from "../../rules/prime.js";
 import { descending, sum, unique } from "../../support/collections.js";
-import type { Backend } from "../backend.js";
 import { badInput } from "../errors.js";
 import type { PrimeAssessment } from "./assessments.js";
 import type { HeldPosition } from "./positions.js";
-import { pricesAt } from "./prices.js";
 
 const MAX_CHANGES = 100;
 
@@ -113,7 +112,7 @@ function applyChanges(
 
 /** The assessment after the changes, by the same rules and the same Sky Direct terms as the real one. */
 export async function simulate(
-  backend: Backend,
+  plan: Plan,
   prime: Prime,
   actual: PrimeAssessment,
   changes: readonly PositionChange[],
@@ -121,7 +120,7 @@ export async function simulate(
   if (changes.length > MAX_CHANGES) throw badInput(`A simulation takes at most ${MAX_CHANGES} changes.`);
   const positions = (await actual.positions()).map((position) => ({ ...position }));
   const changed = applyChanges(prime, positions, changes);
-  const prices = await pricesAt(backend, backend.plan.tokens, actual.timestamp);
+  const prices = await actual.prices();
   for (const position of changed) {
     const { venue, slot, decimals, valueUsd } = position;
     const asset = venue?.slots.find(({ id }) => id === slot.id)?.asset;
@@ -144,7 +143,7 @@ export async function simulate(
   }));
   return {
     ...actual,
-    ...assess(prime, raw, { rulebook: actual.rulebook, warningRatio: backend.plan.warningRatio }),
+    ...assess(prime, raw, { rulebook: actual.rulebook, warningRatio: plan.warningRatio }),
     positionsUsd: sum(positions.map(({ valueUsd }) => valueUsd)),
     positions: async () => positions,
   };

@@ -2,8 +2,12 @@ import type { Handler } from "hono";
 import { formatDecimal } from "../../rules/decimal.js";
 import { RULEBOOKS } from "../../rules/rulebooks.js";
 import { entryOf } from "../../support/collections.js";
+import { nowSeconds } from "../../support/time.js";
+import { within } from "../../support/within.js";
 import { type ApiOptions, backendOf } from "../backend.js";
+import { currentOf } from "../queries/current.js";
 import { freshnessOf } from "../queries/freshness.js";
+import { NO_PROGRESS } from "../queries/progress.js";
 import { snapshotOf } from "../queries/snapshot.js";
 
 export const GAUGES = {
@@ -14,11 +18,16 @@ export const GAUGES = {
   sky_asc_resting_asc_usd: "Resting ASC.",
   sky_asc_latent_asc_usd: "Latent ASC.",
   sky_asc_complete: "1 when a Prime's figures have no gap.",
+  sky_asc_direct: "1 when the figures come from direct readings, because history is behind.",
+  sky_asc_figures_age_seconds: "The time since the second that the figures are for.",
   sky_asc_lag_seconds: "The time since a network's newest indexed block.",
   sky_asc_stale: "1 when any network lags past the limit, or nothing is indexed.",
   sky_asc_backfilling: "1 while the indexer works through the past.",
   sky_asc_demo: "1 when the figures are made up.",
 } as const;
+
+/** Well within Prometheus' default of ten seconds for a scrape. */
+const DATABASE_MS = 5_000;
 
 type Gauge = keyof typeof GAUGES;
 
@@ -39,14 +48,21 @@ export const metrics =
     }
 
     const backend = backendOf(options);
-    const snapshot = await snapshotOf(backend);
-    const freshness = freshnessOf(backend, snapshot.progress, options);
+    const hasDirect = options.direct() !== undefined;
+    const loading = snapshotOf(backend);
+    // A direct reading needs no database, so its figures outlast one that is away.
+    const { progress = NO_PROGRESS } = (await (hasDirect ? within(DATABASE_MS, loading) : loading)) ?? {};
+    const freshness = freshnessOf(backend, progress, options);
     add("sky_asc_stale", {}, freshness.stale);
     add("sky_asc_backfilling", {}, freshness.backfilling);
     add("sky_asc_demo", {}, freshness.demo);
     for (const { network, lagSeconds } of freshness.networks)
       add("sky_asc_lag_seconds", { network }, lagSeconds);
-    const assessments = snapshot.progress.range && (await snapshot.assessments());
+    const assessments =
+      hasDirect || progress.range ? await (await currentOf(options, backend)).assessments() : undefined;
+    const [first] = assessments?.spec.values() ?? [];
+    add("sky_asc_direct", {}, first?.basis === "DIRECT");
+    add("sky_asc_figures_age_seconds", {}, first ? Math.max(0, nowSeconds() - first.timestamp) : null);
     for (const assessment of RULEBOOKS.flatMap((rulebook) => [...(assessments?.[rulebook].values() ?? [])])) {
       const { prime, rulebook } = assessment;
       const labels = { prime, rulebook };

@@ -1,0 +1,24 @@
+import type { Backend } from "../src/api/backend.js";
+import { pricesAt } from "../src/api/queries/prices.js";
+import type { KnownState } from "../src/direct/tracker.js";
+import type { VenueState } from "../src/portfolio/venue-state.js";
+import { decodeJson } from "../src/support/json.js";
+
+const VENUE_PREFIX = "venue ";
+
+/** The indexer's own amounts and prices, which stand in a direct reading for whatever cannot be read. */
+export async function readKnownState(backend: Backend, indexedTo: number): Promise<KnownState> {
+  const [rows, prices] = await Promise.all([
+    backend.database.query<{ key: string; value: string }>(
+      `select key, value from ${backend.schema}.working_state where key like '${VENUE_PREFIX}%'`,
+    ),
+    pricesAt(backend, backend.plan.tokens, indexedTo),
+  ]);
+  return {
+    timestamp: indexedTo,
+    venues: new Map(
+      rows.map(({ key, value }) => [key.slice(VENUE_PREFIX.length), decodeJson<VenueState>(value)]),
+    ),
+    prices: new Map(prices.map(({ token, basis, at, ...price }) => [token.key, price])),
+  };
+}

@@ -1,0 +1,91 @@
+import type { Plan, Token } from "../../deployment/plan.js";
+import type { DirectView } from "../../direct/view.js";
+import type { PrimePortfolio } from "../../portfolio/portfolio.js";
+import { venuesOf } from "../../portfolio/prime.js";
+import { assessFigures } from "../../rules/assess.js";
+import { figuresOf } from "../../rules/figures.js";
+import { RULEBOOKS } from "../../rules/rulebooks.js";
+import { cachedFor } from "../../support/async.js";
+import { present } from "../../support/errors.js";
+import { within } from "../../support/within.js";
+import type { ApiOptions, Backend } from "../backend.js";
+import type { Assessments } from "./assessments.js";
+import type { HeldPosition } from "./positions.js";
+import { pricesAt, type TokenPrice } from "./prices.js";
+import { type Progress, rangeOf } from "./progress.js";
+import { snapshotOf } from "./snapshot.js";
+
+/** The figures of now: history's while it is current, and else a direct reading's. */
+export interface Current {
+  /** Names must be looked up in this plan, which on a replica may be newer than its history's. */
+  plan: Plan;
+  assessments(): Promise<Assessments>;
+  prices(tokens: readonly Token[]): Promise<TokenPrice[]>;
+}
+
+/** With a direct reading at hand, a database that is slower than this is not waited for. */
+const DATABASE_MS = 500;
+
+function heldPositions(plan: Plan, { prime, positions }: PrimePortfolio): HeldPosition[] {
+  const venues = venuesOf(plan, prime);
+  return positions.map(({ slot, holding, valueUsd, skyDirectUsd }) => ({
+    venue: venues.find(({ id }) => id === slot.venue),
+    slot,
+    decimals: slot.asset.decimals,
+    amount: holding.amount,
+    valueUsd,
+    skyDirectUsd,
+    withdrawable: holding.withdrawable ?? null,
+    flag: holding.flag ?? null,
+  }));
+}
+
+function directCurrent({ plan, portfolio, reading: { timestamp } }: DirectView): Current {
+  const prices = async (tokens: readonly Token[]): Promise<TokenPrice[]> =>
+    tokens.map((token) => ({
+      ...present(portfolio.prices.get(token), "a price"),
+      token,
+      at: timestamp,
+      basis: "DIRECT",
+    }));
+  const assessments: Assessments = { spec: new Map(), atlas: new Map() };
+  for (const owner of portfolio.primes) {
+    const { prime, totals, gaps, debt } = owner;
+    const shared = {
+      basis: "DIRECT" as const,
+      timestamp,
+      gaps,
+      positionsUsd: totals.spec.collateralPortfolio,
+      positions: cachedFor(Number.POSITIVE_INFINITY, async () => heldPositions(plan, owner)),
+      prices: () => prices(plan.tokens),
+      debt: async () => debt,
+    };
+    for (const rulebook of RULEBOOKS) {
+      const figures = figuresOf(prime, totals[rulebook], rulebook);
+      const assessment = assessFigures(prime, figures, { rulebook, warningRatio: plan.warningRatio });
+      assessments[rulebook].set(prime, { ...assessment, ...shared });
+    }
+  }
+  return { plan, prices, assessments: async () => assessments };
+}
+
+const directCurrents = new WeakMap<DirectView, Current>();
+
+const isAhead = ({ until }: DirectView, progress: Progress | undefined): boolean =>
+  (progress?.range?.end ?? 0) < until;
+
+export async function currentOf(options: ApiOptions, backend: Backend): Promise<Current> {
+  const view = options.direct();
+  const loading = snapshotOf(backend);
+  if (view && isAhead(view, (await within(DATABASE_MS, loading))?.progress)) {
+    const current = directCurrents.get(view) ?? directCurrent(view);
+    directCurrents.set(view, current);
+    return current;
+  }
+  const { progress, assessments } = await loading;
+  return {
+    plan: backend.plan,
+    assessments,
+    prices: (tokens) => pricesAt(backend, tokens, rangeOf(progress).end),
+  };
+}

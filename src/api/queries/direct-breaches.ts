@@ -1,0 +1,46 @@
+import type { DirectView } from "../../direct/view.js";
+import type { Backend } from "../backend.js";
+import { subjectOf } from "./alerts.js";
+import type { Breach, BreachRequest } from "./breaches.js";
+import { newestFirst } from "./paging.js";
+
+/** How a direct reading that is newer than history amends its breaches. */
+export interface Amendments {
+  /** Those that history does not have yet, newest first. */
+  added: Breach[];
+  /** The series whose breach is open in history, and over by a reading that has no gap. */
+  ended: string[];
+}
+
+export async function amendmentsOf(
+  { database, schema }: Backend,
+  view: DirectView | undefined,
+  indexedTo: number | undefined,
+  { rulebook }: BreachRequest,
+): Promise<Amendments> {
+  if (!view || view.reading.timestamp <= (indexedTo ?? 0)) return { added: [], ended: [] };
+  const open =
+    indexedTo === undefined
+      ? []
+      : await database.query<{ series: string; prime: string }>(
+          `select series, prime from ${schema}.breach
+           where rulebook = $1 and opened_at <= $2 and (closed_at is null or closed_at > $2)`,
+          [rulebook, indexedTo],
+        );
+  const seen = view.sightings
+    .filter((sighting) => sighting.rulebook === rulebook)
+    .map(({ prime, constraint: rule, seenAt, worstSlack, complete }): Breach => {
+      const row = { series: `${prime}/${rulebook}/${rule}`, prime, rulebook, rule, complete };
+      const openedAt = seenAt > (indexedTo ?? 0) ? seenAt : view.reading.timestamp;
+      const subject = subjectOf(row, openedAt, "direct breach");
+      return { ...subject, basis: "DIRECT", open: true, closedAt: null, worstSlack, final: false };
+    });
+  const isWhole = (name: string): boolean =>
+    view.portfolio.primes.some(({ prime, gaps }) => prime.name === name && gaps.length === 0);
+  return {
+    added: seen.filter(({ key }) => !open.some(({ series }) => series === key)).sort(newestFirst),
+    ended: open
+      .filter(({ series, prime }) => isWhole(prime) && !seen.some(({ key }) => key === series))
+      .map(({ series }) => series),
+  };
+}

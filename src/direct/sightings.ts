@@ -1,0 +1,57 @@
+import type { Portfolio } from "../portfolio/portfolio.js";
+import { least, type Usd } from "../rules/decimal.js";
+import { CONSTRAINTS, type Constraint, figuresOf } from "../rules/figures.js";
+import { RULEBOOKS, type Rulebook } from "../rules/rulebooks.js";
+
+/** A breach that direct readings have seen in a row. It began at or before `seenAt`. */
+export interface Sighting {
+  prime: string;
+  rulebook: Rulebook;
+  constraint: Constraint;
+  seenAt: number;
+  worstSlack: Usd;
+  /** Whether any reading with no gap has seen it. */
+  complete: boolean;
+}
+
+/** The breaches in this reading. One that the reading before had too is the same breach. */
+export function sightingsIn(
+  { primes }: Portfolio,
+  timestamp: number,
+  earlier: readonly Sighting[],
+): Sighting[] {
+  return primes
+    .filter(({ prime }) => !prime.ascExempt)
+    .flatMap(({ prime, totals, gaps }) =>
+      RULEBOOKS.flatMap((rulebook) =>
+        CONSTRAINTS.flatMap((constraint): Sighting[] => {
+          const slack = figuresOf(prime, totals[rulebook], rulebook).slack[constraint];
+          if (slack === null || slack >= 0n) return [];
+          const complete = gaps.length === 0;
+          const now = {
+            prime: prime.name,
+            rulebook,
+            constraint,
+            seenAt: timestamp,
+            worstSlack: slack,
+            complete,
+          };
+          const before = earlier.find(
+            (other) =>
+              other.prime === prime.name && other.rulebook === rulebook && other.constraint === constraint,
+          );
+          if (!before) return [now];
+          // A depth that rests on part of the truth gives way to one that is whole.
+          const deepest =
+            before.complete === complete
+              ? least(before.worstSlack, slack)
+              : complete
+                ? slack
+                : before.worstSlack;
+          return [
+            { ...now, seenAt: before.seenAt, worstSlack: deepest, complete: complete || before.complete },
+          ];
+        }),
+      ),
+    );
+}

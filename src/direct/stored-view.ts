@@ -1,0 +1,77 @@
+import type { Database } from "../database/database.js";
+import { readNote, writeNote } from "../database/store.js";
+import { createPlan, type PlanSpec } from "../deployment/plan.js";
+import { decodeJson, encodeJson } from "../support/json.js";
+import { type NetworkOutcome, type NetworkReading, valueReading } from "./reading.js";
+import type { DirectView } from "./view.js";
+
+// The service leaves its newest direct reading in the store, for replicas and for its own next start.
+// Replicas poll only the small stamp, which is null while history is current.
+
+/** Raise it when a field of the stored view changes. The code's hash covers what the venues and prices put in it. */
+const FORMAT = 1;
+
+type Entries<Map> = Map extends ReadonlyMap<infer Key, infer Value> ? [Key, Value][] : never;
+type StoredNetwork = Omit<NetworkOutcome, "reading"> & {
+  reading?: (Omit<NetworkReading, "venues"> & { venues: Entries<NetworkReading["venues"]> }) | undefined;
+};
+
+interface StoredParts extends Pick<DirectView, "sightings" | "until"> {
+  timestamp: number;
+  networks: [string, StoredNetwork][];
+  lastPrices: Entries<DirectView["reading"]["lastPrices"]>;
+}
+
+interface StoredView {
+  code: string;
+  spec: PlanSpec;
+  parts: string;
+}
+
+export const readStamp = async (database: Database): Promise<unknown> =>
+  (await readNote(database, "directStamp")) ?? null;
+
+export async function saveView(
+  database: Database,
+  codeHash: string,
+  view: DirectView | undefined,
+): Promise<void> {
+  if (view) {
+    const { plan, reading, sightings, until } = view;
+    const networks = [...reading.networks].map(([name, { reading, ...rest }]): [string, StoredNetwork] => [
+      name,
+      { ...rest, reading: reading && { ...reading, venues: [...reading.venues] } },
+    ]);
+    const parts: StoredParts = {
+      timestamp: reading.timestamp,
+      networks,
+      lastPrices: [...reading.lastPrices],
+      sightings,
+      until,
+    };
+    const stored: StoredView = { code: `${FORMAT} ${codeHash}`, spec: plan.spec, parts: encodeJson(parts) };
+    await writeNote(database, "directReading", stored);
+  }
+  await writeNote(database, "directStamp", view ? Date.now() : null);
+}
+
+/** Undefined when there is none, or when other code wrote it. `known` spares making the same plan again. */
+export async function loadView(
+  database: Database,
+  codeHash: string,
+  known?: DirectView,
+): Promise<DirectView | undefined> {
+  const stored = (await readNote(database, "directReading")) as StoredView | undefined;
+  if (stored?.code !== `${FORMAT} ${codeHash}`) return undefined;
+  const plan =
+    known && JSON.stringify(known.plan.spec) === JSON.stringify(stored.spec)
+      ? known.plan
+      : createPlan(stored.spec);
+  const { timestamp, networks, lastPrices, sightings, until } = decodeJson<StoredParts>(stored.parts);
+  const outcomes = networks.map(([name, { reading, ...rest }]): [string, NetworkOutcome] => [
+    name,
+    { ...rest, reading: reading && { ...reading, venues: new Map(reading.venues) } },
+  ]);
+  const reading = { timestamp, networks: new Map(outcomes), lastPrices: new Map(lastPrices) };
+  return { plan, reading, portfolio: valueReading(plan, reading), sightings, until };
+}

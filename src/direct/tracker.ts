@@ -1,0 +1,147 @@
+import type { BlockRef } from "../chain/blocks.js";
+import { ReadFailure } from "../chain/reader.js";
+import { indexedVenues, type Plan, type Venue } from "../deployment/plan.js";
+import type { Price } from "../portfolio/prices.js";
+import type { VenueState } from "../portfolio/venue-state.js";
+import type { Settings } from "../settings/read.js";
+import { encodeJson } from "../support/json.js";
+import { describeFailure } from "./connect.js";
+import type { NetworkReader } from "./network-reader.js";
+import { type NetworkOutcome, newestOf, valueReading } from "./reading.js";
+import { type Sighting, sightingsIn } from "./sightings.js";
+import type { DirectView } from "./view.js";
+
+/** After a longer pause between two readings, a breach in both may not be the same one. */
+const MAX_PAUSE_SECONDS = 600;
+const UNANSWERED = "it has not answered yet";
+
+/** What history held at one second. */
+export interface KnownState {
+  timestamp: number;
+  venues: ReadonlyMap<string, VenueState>;
+  prices: ReadonlyMap<string, Price>;
+}
+
+const identityOf = ({ config, slots }: Venue): string =>
+  encodeJson([config, slots.map(({ asset }) => [asset.address, asset.decimals])]);
+
+/** The newest that is known of each network, from one direct reading to the next. */
+export class Tracker {
+  /** Whether a network's outcome has come in since the last view. */
+  hasNews = false;
+  private readonly outcomes = new Map<string, NetworkOutcome>();
+  private readonly busy = new Set<NetworkReader>();
+  private last = { timestamp: 0, prices: new Map<string, Price>(), sightings: [] as Sighting[] };
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly readers: readonly NetworkReader[],
+    private readonly settings: Settings,
+  ) {
+    this.expire();
+  }
+
+  /** After a pause, what is known stands only as a gap, until its network has answered again. */
+  expire(): void {
+    for (const { network } of this.readers) {
+      const reading = this.outcomes.get(network.name)?.reading;
+      this.outcomes.set(network.name, { reading, failure: UNANSWERED });
+    }
+  }
+
+  private keep(name: string, timestamp: number, states: Iterable<[Venue, VenueState | undefined]>): void {
+    const outcome = this.outcomes.get(name);
+    if (!outcome || (outcome.reading?.timestamp ?? 0) >= timestamp) return;
+    const venues = new Map(
+      [...states].flatMap(([{ id, networkName }, state]) =>
+        state && networkName === name ? [[id, state]] : [],
+      ),
+    );
+    // Only a failed network is valued from this, and its feeds and debts then count as unread.
+    const reading = { timestamp, venues, prices: {}, debts: [] };
+    if (venues.size > 0) this.outcomes.set(name, { reading, failure: outcome.failure ?? UNANSWERED });
+  }
+
+  /** Takes over the view of an earlier run, as far as the deployment still names the same venues. */
+  resume(view: DirectView): void {
+    const before = new Set(view.plan.venues.map(identityOf));
+    const same = indexedVenues(this.plan).filter((venue) => before.has(identityOf(venue)));
+    for (const [name, { reading }] of view.reading.networks) {
+      if (reading)
+        this.keep(
+          name,
+          reading.timestamp,
+          same.map((venue) => [venue, reading.venues.get(venue.id)]),
+        );
+    }
+    this.remember(view);
+  }
+
+  /** Whether history, at this second, knows more of some network. */
+  isBehind(timestamp: number): boolean {
+    return [...this.outcomes.values()].some(({ reading }) => (reading?.timestamp ?? 0) < timestamp);
+  }
+
+  learn({ timestamp, venues, prices }: KnownState): void {
+    const states = indexedVenues(this.plan).map((venue): [Venue, VenueState | undefined] => [
+      venue,
+      venues.get(venue.id),
+    ]);
+    for (const name of this.outcomes.keys()) this.keep(name, timestamp, states);
+    for (const [key, price] of prices) {
+      if (timestamp > this.last.timestamp || this.last.prices.get(key)?.usd == null)
+        this.last.prices.set(key, price);
+    }
+  }
+
+  /** Asks for the newest block of each network that is not still being read. */
+  askForHeads(): Map<NetworkReader, Promise<BlockRef>> {
+    return new Map(
+      this.readers.filter((reader) => !this.busy.has(reader)).map((reader) => [reader, reader.head()]),
+    );
+  }
+
+  /** It never throws: a failure is that network's outcome. */
+  async read(reader: NetworkReader, asked: Promise<BlockRef>): Promise<void> {
+    const { name } = reader.network;
+    this.busy.add(reader);
+    try {
+      const head = await asked;
+      const known = this.outcomes.get(name)?.reading;
+      const highest = Math.max(...[...(known?.venues.values() ?? [])].map(({ readAt }) => readAt));
+      if (head.number < highest) throw new ReadFailure(`its node has fallen back to block ${head.number}`);
+      this.outcomes.set(name, {
+        reading: known?.block?.hash === head.hash ? known : await reader.read(head, known),
+      });
+    } catch (error) {
+      this.outcomes.set(name, {
+        reading: this.outcomes.get(name)?.reading,
+        failure: describeFailure(error, this.settings),
+      });
+    }
+    this.busy.delete(reader);
+    this.hasNews = true;
+  }
+
+  private remember({ reading, portfolio, sightings }: DirectView): void {
+    const prices = new Map([...portfolio.prices].map(([{ key }, price]) => [key, price]));
+    this.last = { timestamp: reading.timestamp, prices, sightings };
+  }
+
+  /** Undefined while nothing as new as history is known. `indexedTo` is where history stood when it was found behind. */
+  view(indexedTo: number | undefined): DirectView | undefined {
+    const { plan, last } = this;
+    this.hasNews = false;
+    const reading = newestOf(this.outcomes, new Map(last.prices), this.settings.maxLagSeconds);
+    const { timestamp } = reading;
+    if (timestamp < (indexedTo ?? 1)) return undefined;
+    const portfolio = valueReading(plan, reading);
+    const isUnbroken = timestamp - last.timestamp <= MAX_PAUSE_SECONDS;
+    const earlier = last.sightings.filter(({ seenAt }) => isUnbroken && seenAt > (indexedTo ?? 0));
+    // History can reach the newest block's own second only once there is a later block.
+    const until = Math.max(timestamp - 1, (indexedTo ?? 0) + 1);
+    const view = { plan, reading, portfolio, sightings: sightingsIn(portfolio, timestamp, earlier), until };
+    this.remember(view);
+    return view;
+  }
+}

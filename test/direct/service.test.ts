@@ -1,0 +1,173 @@
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { nowSeconds } from "../../src/support/time.js";
+import { figuresOf, readBase, readEthereum, usd } from "../history/brute-force.js";
+import { type RunningCli, spawnCli, waitFor } from "../support/cli.js";
+import { graphqlClient } from "../support/graphql.js";
+import { baseUrlOf, type TestIndexer } from "../support/indexer.js";
+import { rpcError } from "../support/loopback.js";
+import { API_KEY, createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
+import { GROVE } from "../support/random-story.js";
+
+let story: ProxiedStory;
+let indexer: TestIndexer;
+let replica: RunningCli | undefined;
+/** The service, and on Postgres a replica too. */
+let clients: ReturnType<typeof graphqlClient>[];
+
+const suspended = () => rpcError(-32000, `the project ${API_KEY} is suspended`, 403);
+const FIGURES = "basis timestamp asc complete gaps { network message } slacks { constraint slack }";
+const assess = async (prime: string, client = clients[0]!) =>
+  (await client.query(`{ assessment(prime: "${prime}") { ${FIGURES} } }`)).assessment;
+const breachesOf = async (filter: string, client = clients[0]!) =>
+  (
+    await client.query(`{ breaches(prime: "Grove", ${filter}) {
+      items { id constraint basis open final openedAt closedAt worstSlack causes { venue } } } }`)
+  ).breaches.items;
+const metrics = async () => (await fetch(`${indexer.url()}/metrics`)).text();
+const readingOf = (second: number, client = clients[0]!) =>
+  waitFor(`a direct reading of ${second}`, async () => {
+    const { basis, timestamp } = await assess("Grove", client);
+    return basis === "DIRECT" && timestamp === second;
+  });
+
+/** From the contracts' own views, at each chain's newest block unless Base's is given. */
+async function expectFigures(assessment: any, prime: string, baseBlock = story.chains[1].blockNumber) {
+  const state = {
+    ...(await readEthereum(story, story.chains[0].blockNumber)),
+    ...(await readBase(story, baseBlock)),
+  };
+  const { slack } = figuresOf(state, prime, "SPEC");
+  expect(assessment.slacks).toEqual(
+    Object.entries(slack).map(([constraint, value]) => ({ constraint, slack: usd(value) })),
+  );
+}
+
+/** Mines at the clock's time, as live chains do. */
+const mineNow = (chains: readonly ProxiedStory["chains"][number][] = story.chains) => {
+  const second = Math.max(nowSeconds(), ...chains.map((chain) => chain.timestamp));
+  return Promise.all(chains.map((chain) => chain.mine(second)));
+};
+const catchUp = () =>
+  waitFor("history to catch up", async () => {
+    await mineNow();
+    return (await Promise.all(clients.map((client) => assess("Spark", client)))).every(
+      ({ basis }) => basis === "HISTORY",
+    );
+  });
+
+beforeAll(async () => {
+  story = await createProxiedStory(7);
+  await story.tick(3);
+  indexer = await story.newIndexer();
+  story.proxies[1].fault = suspended;
+  await indexer.start({
+    ...story.options,
+    env: { ...story.options.env, SKY_ASC_MAX_LAG_SECONDS: "5" },
+    args: [`--from=${story.historyStart}`],
+  });
+  clients = [indexer];
+  if (!indexer.databaseUrl) return;
+  replica = spawnCli(["serve", "--port=0"], { env: { DATABASE_URL: indexer.databaseUrl } });
+  const url = await baseUrlOf(replica);
+  clients.push(graphqlClient(() => url));
+});
+afterAll(async () => {
+  replica?.child.kill();
+  await story?.stop();
+});
+
+test("serves figures and breaches when a network is dead at the first start, with nothing indexed", async () => {
+  for (const client of clients) {
+    await readingOf(story.now(), client);
+    await expectFigures(await assess("Grove", client), "Grove");
+    expect((await assess("Spark", client)).gaps).toEqual([
+      {
+        network: "Base",
+        message: expect.stringMatching(/^Base cannot be read: .*\[censored\].* left out\.$/),
+      },
+    ]);
+    // Grove holds 400 of ASC against 5% of 10,800.
+    expect(await breachesOf("open: true", client)).toEqual([
+      expect.objectContaining({
+        constraint: "COLLATERAL_RATIO",
+        basis: "DIRECT",
+        final: false,
+        worstSlack: "-140",
+      }),
+    ]);
+    expect(await breachesOf("open: false", client)).toEqual([]);
+  }
+  const { simulate, prices, alerts } = await indexer.query(`{
+    simulate(prime: "Grove", changes: [{ token: "USDC", protocol: "LitePSM", network: "Ethereum", deltaUsd: 200 }]) { basis asc }
+    prices(network: "Ethereum") { token usd basis } alerts { items { id } } }`);
+  expect(simulate).toEqual({ basis: "DIRECT", asc: "600" });
+  expect(prices).toContainEqual({ token: "USDC", usd: "1", basis: "DIRECT" });
+  expect(alerts.items).toEqual([]);
+  await waitFor("the cause", async () => /answers for Base/.test((await indexer.freshness()).problem));
+  expect((await fetch(`${indexer.url()}/ready`)).status).toBe(503);
+  expect(await metrics()).toMatch(/sky_asc_stale 1\n.*sky_asc_direct 1\n.*"Grove",rulebook="spec"} 400\n/s);
+});
+
+test("gives way to history, whose exact breach is listed once", async () => {
+  story.proxies[1].fault = undefined;
+  await waitFor("the indexer to start", async () => (await indexer.freshness()).indexedTo);
+  await catchUp();
+  for (const client of clients) {
+    expect(await breachesOf("open: true", client)).toEqual([
+      expect.objectContaining({ basis: "HISTORY", openedAt: story.historyStart, worstSlack: "-140" }),
+    ]);
+  }
+  expect(await metrics()).toContain("sky_asc_direct 0\n");
+});
+
+test("shows on one network what an outage of another would hide, and keeps that one's last amounts", async () => {
+  const [ethereum, base] = story.chains;
+  const { usdc, dai, litePsm, fund } = story.contracts;
+  await catchUp();
+  story.proxies[1].fault = suspended;
+  // The fund's sale cures the collateral ratio, and the DAI's loss breaks the DAB: 0 against 400 / 4.
+  await ethereum.send(GROVE, fund, "transfer", usdc, fund.units(10_000));
+  await ethereum.send(litePsm.address, dai, "transfer", GROVE, dai.units(400));
+  const second = story.now() + 2;
+  await ethereum.mine(second);
+  for (const client of clients) {
+    await readingOf(second, client);
+    const spark = await assess("Spark", client);
+    await expectFigures(spark, "Spark", base.blockNumber);
+    expect(spark.gaps).toEqual([
+      {
+        network: "Base",
+        message: expect.stringMatching(/Its last known amounts stand, from 20.*Z, \d+s before/),
+      },
+    ]);
+    expect(await breachesOf("first: 9", client)).toMatchObject([
+      { constraint: "DAB", basis: "DIRECT", open: true, openedAt: second, worstSlack: "-100", causes: [] },
+      { constraint: "COLLATERAL_RATIO", basis: "HISTORY", open: false, closedAt: null },
+    ]);
+    expect(await breachesOf("open: true", client)).toHaveLength(1);
+  }
+  const page = (after: string | null) =>
+    indexer.query(
+      `query ($after: String) { breaches(prime: "Grove", first: 1, after: $after) { items { basis } pageInfo { endCursor } } }`,
+      { after },
+    );
+  expect((await page((await page(null)).breaches.pageInfo.endCursor)).breaches.items).toEqual([
+    { basis: "HISTORY" },
+  ]);
+
+  story.proxies[1].fault = undefined;
+  await catchUp();
+  await waitFor("the breach's second", async () =>
+    mineNow().then(async () => (await indexer.freshness()).indexedTo >= second),
+  );
+  expect(await breachesOf("first: 9")).toMatchObject([
+    {
+      constraint: "DAB",
+      basis: "HISTORY",
+      openedAt: second,
+      causes: expect.arrayContaining([{ venue: "lite" }]),
+    },
+    { constraint: "COLLATERAL_RATIO", closedAt: second },
+  ]);
+  expect(indexer.log()).not.toContain(API_KEY);
+});
