@@ -47,6 +47,8 @@ export const primeRule = onchainTable(
     exempt: boolean().notNull(),
     minPctAsc: whole(),
     maxPctLatent: bigint(),
+    /** Set where latent ASC beyond this share is ignored. */
+    latentCap: bigint(),
     dabShare: whole(),
     dabOnActualAsc: boolean().notNull(),
     excludesSkyDirect: boolean().notNull(),

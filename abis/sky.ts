@@ -53,3 +53,16 @@ export const vat = {
 export const ssrOracle = {
   getConversionRate: parseAbiItem("function getConversionRate() view returns (uint256)"),
 };
+
+export const rateLimits = {
+  getCurrentRateLimit: parseAbiItem("function getCurrentRateLimit(bytes32) view returns (uint256)"),
+  DataSet: parseAbiItem(
+    "event RateLimitDataSet(bytes32 indexed key, uint256 maxAmount, uint256 slope, uint256 lastAmount, uint256 lastUpdated)",
+  ),
+  Decrease: parseAbiItem(
+    "event RateLimitDecreaseTriggered(bytes32 indexed key, uint256 amount, uint256 oldLimit, uint256 newLimit)",
+  ),
+  Increase: parseAbiItem(
+    "event RateLimitIncreaseTriggered(bytes32 indexed key, uint256 amount, uint256 oldLimit, uint256 newLimit)",
+  ),
+};

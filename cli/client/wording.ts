@@ -1,5 +1,7 @@
+import { CURE_STEPS, type Cure } from "../../src/rules/cure.js";
 import { formatDecimal, magnitude, type Usd } from "../../src/rules/decimal.js";
 import type { Constraint } from "../../src/rules/figures.js";
+import { formatReadings, type RuleReadings } from "../../src/rules/readings.js";
 
 export const CONSTRAINT_LABELS: Readonly<Record<Constraint, string>> = {
   LATENT_RATIO: "Latent ratio",
@@ -15,6 +17,19 @@ export function formatUsd(value: Usd): string {
   const cents = (magnitude(value) + CENT / 2n) / CENT;
   if (cents === 0n && value < 0n) return `-$${formatDecimal(-value)}`;
   return `${sign}$${(cents / 100n).toLocaleString("en-US")}.${String(cents % 100n).padStart(2, "0")}`;
+}
+
+/** Such as "the atlas rulebook (excessLatent=counts dabMinting=ignored)". */
+export const describeRules = (rulebook: string, readings: RuleReadings | null): string =>
+  `the ${rulebook.toLowerCase()} rulebook${readings ? ` (${formatReadings(readings)})` : ""}`;
+
+/** One sentence, or none when the Prime complies. Amounts are rounded up to the cent. */
+export function describeCure(cure: Cure | null): string | undefined {
+  const moves = CURE_STEPS.flatMap(([field, words]) =>
+    cure && cure[field] > 0n ? [`${formatUsd(((cure[field] + CENT - 1n) / CENT) * CENT)} ${words}`] : [],
+  );
+  if (moves.length === 0) return undefined;
+  return `Cure: move ${moves.join(", then ")}.${cure?.feasible ? "" : " The Prime does not hold enough for that."}`;
 }
 
 /** Indented JSON with each bigint as a decimal string, as the API writes it. */

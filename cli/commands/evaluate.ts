@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { EvaluateOptions } from "../evaluate/run.js";
-import { choiceOption, rulebookOption } from "../input/options.js";
+import { choiceOption, readingOption, rulebookOption } from "../input/options.js";
 
 export function addEvaluateCommand(program: Command): void {
   program
@@ -9,6 +9,7 @@ export function addEvaluateCommand(program: Command): void {
     .argument("[file]", "the positions, up to 256 MiB; - or nothing reads standard input")
     .option("--owner <name>", "the Prime that owns the rows that name no owner")
     .addOption(rulebookOption())
+    .addOption(readingOption())
     .option("--json", "print an array of assessments with exact figures")
     .option(
       "--warning-ratio <ratio>",

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { rulebookOption } from "../input/options.js";
+import { readingOption, rulebookOption } from "../input/options.js";
 import { deploymentOption } from "../options.js";
 import type { SnapshotOptions } from "../snapshot/run.js";
 
@@ -14,6 +14,7 @@ export function addSnapshotCommand(program: Command): void {
     )
     .option("--prime <name>", "only this Prime")
     .addOption(rulebookOption())
+    .addOption(readingOption())
     .option("--json", "print an array of assessments with exact figures")
     .addOption(new Option("--csv", "print the positions, as `evaluate` reads them").conflicts("json"))
     .option("--timeout <seconds>", "how long a node may stay silent (default: 3, or 20 with --at)")

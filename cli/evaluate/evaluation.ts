@@ -1,11 +1,13 @@
 import type { Gap } from "../../src/portfolio/gap.js";
 import { type Assessment, assessFigures } from "../../src/rules/assess.js";
 import { type Classification, classify } from "../../src/rules/classify.js";
+import { type Cure, cureOf } from "../../src/rules/cure.js";
 import type { Fraction, Usd } from "../../src/rules/decimal.js";
 import { figuresOf } from "../../src/rules/figures.js";
-import type { Prime } from "../../src/rules/prime.js";
+import { type Prime, withReadings } from "../../src/rules/prime.js";
+import type { ChosenReadings } from "../../src/rules/readings.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
-import { addToTotals, countedUsd, emptyTotals } from "../../src/rules/totals.js";
+import { countedUsd, sumCounted } from "../../src/rules/totals.js";
 import { UserError } from "../../src/support/errors.js";
 import { type Doubt, doubtsAbout } from "./doubts.js";
 import { forEachPosition, type PositionKind, type PositionRow, type ReadOptions } from "./positions.js";
@@ -23,6 +25,7 @@ export interface Holding {
 
 export interface Evaluation {
   assessment: Assessment;
+  cure: Cure | null;
   holdings: ReadonlyMap<PositionKind, Holding>;
   /** Empty unless `keepRows` is set. */
   rows: PositionRow[];
@@ -33,6 +36,8 @@ export interface Evaluation {
 
 export interface EvaluationOptions {
   rulebook: Rulebook;
+  /** In place of the Prime's own. */
+  readings?: ChosenReadings | undefined;
   warningRatio: Fraction | undefined;
   keepRows: boolean;
 }
@@ -44,11 +49,15 @@ interface Portfolio {
 
 export const defaultVenue = ({ protocol, network }: PositionKind): string => `${protocol} on ${network}`;
 
-function addRow(portfolio: Portfolio, row: PositionRow, { rulebook, keepRows }: EvaluationOptions): void {
+function addRow(
+  portfolio: Portfolio,
+  row: PositionRow,
+  { rulebook, readings, keepRows }: EvaluationOptions,
+): void {
   const { kind } = row;
   const holding = portfolio.holdings.get(kind) ?? {
     kind,
-    classification: classify(kind.prime, kind, rulebook),
+    classification: classify(withReadings(kind.prime, readings), kind, rulebook),
     doubts: doubtsAbout(kind, rulebook),
     valueUsd: 0n,
     countedUsd: 0n,
@@ -68,13 +77,18 @@ function gapsOf({ kind, doubts, countedUsd }: Holding): Evaluation["gaps"] {
     .map(({ message }) => ({ network: kind.network, venue: defaultVenue(kind), message }));
 }
 
-function evaluatePortfolio(prime: Prime, portfolio: Portfolio, options: EvaluationOptions): Evaluation {
-  const totals = emptyTotals();
+function evaluatePortfolio(owner: Prime, portfolio: Portfolio, options: EvaluationOptions): Evaluation {
+  const { rulebook, readings } = options;
+  const prime = withReadings(owner, readings);
   const holdings = [...portfolio.holdings.values()];
-  for (const holding of holdings) addToTotals(totals, holding.classification, holding.countedUsd);
   const distinctGaps = new Map(holdings.flatMap(gapsOf).map((gap) => [gap.venue + gap.message, gap]));
-  const assessment = assessFigures(prime, figuresOf(prime, totals, options.rulebook), options);
-  return { ...portfolio, assessment, gaps: [...distinctGaps.values()] };
+  const assessment = assessFigures(prime, figuresOf(prime, sumCounted(holdings), rulebook), options);
+  return {
+    ...portfolio,
+    assessment,
+    cure: cureOf(prime, holdings, rulebook),
+    gaps: [...distinctGaps.values()],
+  };
 }
 
 /** For rows that come from a deployment, in which there is no spelling to doubt. */

@@ -36,11 +36,12 @@ function positionJson(
 }
 
 function* assessmentChunks(evaluation: Evaluation, timestamp: number): Generator<string> {
-  const { assessment, gaps, blocks, rows } = evaluation;
+  const { assessment, cure, gaps, blocks, rows } = evaluation;
   const rulebook = assessment.rulebook.toUpperCase();
   const summary = exactJson({
     ...assessment,
     rulebook,
+    cure,
     timestamp,
     complete: gaps.length === 0,
     gaps,

@@ -3,7 +3,7 @@ import type { Usd } from "../../src/rules/decimal.js";
 import { reasonFor } from "../../src/rules/totals.js";
 import { descending } from "../../src/support/collections.js";
 import { printable } from "../../src/support/text.js";
-import { CONSTRAINT_LABELS, formatUsd } from "../client/wording.js";
+import { CONSTRAINT_LABELS, describeCure, describeRules, formatUsd } from "../client/wording.js";
 import type { Evaluation, Holding } from "./evaluation.js";
 
 const MAX_LISTED = 40;
@@ -11,6 +11,7 @@ const MAX_LISTED = 40;
 const FIGURES = [
   ["Resting ASC", "restingAsc"],
   ["Latent ASC", "latentAsc"],
+  ["Latent beyond its limit, ignored", "ignoredLatent"],
   ["ASC", "asc"],
   ["Required ASC", "requiredAsc"],
   ["Collateral portfolio", "collateralPortfolio"],
@@ -76,8 +77,15 @@ function holdingLines({ holdings }: Evaluation): string[] {
 export function formatTable(evaluation: Evaluation): string {
   const { assessment, gaps } = evaluation;
   const caveat = gaps.length > 0 ? " (incomplete: see the warnings)" : "";
-  const title = `${assessment.prime} under the ${assessment.rulebook} rulebook: ${assessment.status}${caveat}`;
-  const blocks = [[title], figureLines(assessment), slackLines(assessment), holdingLines(evaluation)];
+  const title = `${assessment.prime} under ${describeRules(assessment.rulebook, assessment.readings)}: ${assessment.status}${caveat}`;
+  const cure = describeCure(evaluation.cure);
+  const blocks = [
+    [title],
+    figureLines(assessment),
+    slackLines(assessment),
+    cure ? [`  ${cure}`] : [],
+    holdingLines(evaluation),
+  ];
   const texts = blocks.filter((lines) => lines.length > 0).map((lines) => lines.map(printable).join("\n"));
   return `${texts.join("\n\n")}\n`;
 }

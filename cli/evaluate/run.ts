@@ -1,9 +1,12 @@
 import { type Fraction, WAD } from "../../src/rules/decimal.js";
-import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { sameName } from "../../src/rules/names.js";
+import type { ChosenReadings } from "../../src/rules/readings.js";
+import { MINTING_PROTOCOL, type Rulebook } from "../../src/rules/rulebooks.js";
 import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { nowSeconds, parseTime } from "../../src/support/time.js";
 import type { DecimalMark } from "../input/amounts.js";
+import { warnOfIdleReadings } from "../input/options.js";
 import { parseRatio } from "../input/ratios.js";
 import { readSource } from "../input/source.js";
 import { parseOption, quoted, ValueError } from "../input/table.js";
@@ -18,6 +21,7 @@ const MAX_WARNINGS = 50;
 export interface EvaluateOptions {
   owner?: string;
   rulebook: Rulebook;
+  reading?: ChosenReadings;
   json?: true;
   warningRatio?: string;
   decimal?: DecimalMark;
@@ -52,6 +56,14 @@ function warn(evaluations: readonly Evaluation[]): void {
   }
 }
 
+function warnOfNoMinting(evaluations: readonly Evaluation[]): void {
+  const isListed = evaluations.some(({ holdings }) =>
+    [...holdings.keys()].some(({ protocol }) => sameName(protocol, MINTING_PROTOCOL)),
+  );
+  if (!isListed && evaluations[0]?.assessment.readings?.dabMinting === "counts")
+    log(`Warning: dabMinting=counts adds nothing, since no row has the protocol "${MINTING_PROTOCOL}".`);
+}
+
 export async function runEvaluate(file: string | undefined, options: EvaluateOptions): Promise<void> {
   if (file === undefined && process.stdin.isTTY) {
     throw new UserError("No positions to read. Name a CSV or JSON file, or pipe one in.");
@@ -63,11 +75,14 @@ export async function runEvaluate(file: string | undefined, options: EvaluateOpt
     defaultOwner,
     warningRatio,
     rulebook: options.rulebook,
+    readings: options.reading,
     decimal: options.decimal,
     keepRows: options.json === true,
   });
 
   warn(evaluations);
+  warnOfIdleReadings(options);
+  warnOfNoMinting(evaluations);
   setExitCode(evaluations);
   await print(options.json ? jsonChunks(evaluations, timestamp) : [evaluations.map(formatTable).join("\n")]);
 }

@@ -1,5 +1,8 @@
 import { Option } from "commander";
-import { RULEBOOKS } from "../../src/rules/rulebooks.js";
+import { cleanText } from "../../src/input/text.js";
+import { type ChosenReadings, parseReading, READINGS } from "../../src/rules/readings.js";
+import { RULEBOOKS, type Rulebook, termsOf } from "../../src/rules/rulebooks.js";
+import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 
 /** An option with fixed choices, in any letter case. */
@@ -13,6 +16,40 @@ export function choiceOption(flags: string, description: string, choices: readon
 
 export const rulebookOption = (): Option =>
   choiceOption("--rulebook <name>", "the rules to follow", RULEBOOKS).default("spec");
+
+function addReadings(list: string, earlier: ChosenReadings = {}): ChosenReadings {
+  const chosen = { ...earlier };
+  // As outputs print them, several may share one flag.
+  for (const pair of cleanText(list)
+    .replace(/\s*=\s*/g, "=")
+    .split(/[\s,]+/)) {
+    const [name, value, ...rest] = pair.split("=");
+    if (!name || value === undefined || rest.length > 0)
+      throw new UserError(
+        `--reading takes name=value, such as excessLatent=ignored, not ${JSON.stringify(list)}.`,
+      );
+    Object.assign(chosen, parseReading(name, value));
+  }
+  return chosen;
+}
+
+export function readingOption(): Option {
+  const choices = Object.entries(READINGS).map(([name, values]) => `${name}=${values.join("|")}`);
+  const description = `how to read the Atlas, under --rulebook atlas; repeatable: ${choices.join(", ")}`;
+  return new Option("--reading <name=value>", description).argParser(addReadings);
+}
+
+/** Without a word, figures under `spec` would pass for those of the reading. */
+export function warnOfIdleReadings({
+  reading,
+  rulebook,
+}: {
+  reading?: ChosenReadings;
+  rulebook: Rulebook;
+}): void {
+  if (reading && !termsOf(rulebook).hasReadings)
+    log(`Warning: --reading changes nothing under the ${rulebook} rulebook. Add --rulebook atlas.`);
+}
 
 export const apiUrlOption = (): Option =>
   new Option("--url <url>", "the indexer's base URL, or its /graphql URL").makeOptionMandatory();

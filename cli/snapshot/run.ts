@@ -6,6 +6,7 @@ import { connectReaders } from "../../src/direct/connect.js";
 import { readOnce } from "../../src/direct/read-once.js";
 import { type DirectReading, valueReading } from "../../src/direct/reading.js";
 import { findPrime } from "../../src/rules/prime.js";
+import { type ChosenReadings, chooseReadings } from "../../src/rules/readings.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
 import { loadSettings } from "../../src/settings/load.js";
 import { log } from "../../src/settings/log.js";
@@ -17,6 +18,7 @@ import { print, setExitCode } from "../evaluate/output.js";
 import { jsonChunks } from "../evaluate/print-json.js";
 import { formatTable } from "../evaluate/print-table.js";
 import { parseStamp } from "../evaluate/run.js";
+import { warnOfIdleReadings } from "../input/options.js";
 import { parseOption, quoted, ValueError } from "../input/table.js";
 import { blocksOf, csvOf, evaluationOf, formatBlocks } from "./present.js";
 
@@ -29,6 +31,7 @@ export interface SnapshotOptions {
   at?: string;
   prime?: string;
   rulebook: Rulebook;
+  reading?: ChosenReadings;
   json?: true;
   csv?: true;
   timeout?: string;
@@ -42,14 +45,24 @@ function parsePatience(text: string): number {
   );
 }
 
-function planOf(file: string | undefined, { deployment: fallback, rpcUrls, defillama }: Settings): Plan {
+function planOf(
+  { deployment: file, reading }: SnapshotOptions,
+  { deployment: fallback, rpcUrls, defillama }: Settings,
+): Plan {
   const { document, deployment } = loadDeployment(deploymentPath(file ?? fallback));
   const chainIds = deployment.networks.map(({ chainId }) => chainId).filter((id) => rpcUrls.has(id));
   if (chainIds.length === 0) {
     const variables = deployment.networks.map(({ name, chainId }) => `${rpcVariable(chainId)} (${name})`);
     throw new UserError(`There is no chain to read. Set any of: ${variables.join(", ")}.`);
   }
-  return createPlan({ deployment: document, chainIds, startBlocks: {}, defillama, demo: false });
+  const readings = chooseReadings(reading, chooseReadings(deployment.readings));
+  return createPlan({
+    deployment: { ...document, readings },
+    chainIds,
+    startBlocks: {},
+    defillama,
+    demo: false,
+  });
 }
 
 /** Figures from no chain at all must not pass for compliance. */
@@ -73,7 +86,8 @@ export async function runSnapshot(options: SnapshotOptions): Promise<void> {
   const patience =
     parseOption("--timeout", options.timeout, parsePatience) ??
     PATIENCE_SECONDS[at === undefined ? "now" : "past"];
-  const plan = planOf(options.deployment, settings);
+  const plan = planOf(options, settings);
+  warnOfIdleReadings(options);
   const only = options.prime === undefined ? undefined : findPrime(options.prime, plan.primes);
 
   const reading = await readOnce(connectReaders(plan, settings, rpcOf, patience), settings, at);

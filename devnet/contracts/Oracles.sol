@@ -87,17 +87,56 @@ contract ChronicleFeed {
 
 contract Vat {
     mapping(bytes32 => uint256) private rates;
+    mapping(bytes32 => uint256) private totals;
+    mapping(bytes32 => uint256) private lines;
     mapping(bytes32 => mapping(address => uint256)) private arts;
 
     function setDebt(bytes32 ilk, address vault, uint256 art, uint256 rate) external {
+        totals[ilk] = totals[ilk] + art - arts[ilk][vault];
         (arts[ilk][vault], rates[ilk]) = (art, rate);
     }
 
+    function setCeiling(bytes32 ilk, uint256 line) external {
+        lines[ilk] = line;
+    }
+
     function ilks(bytes32 ilk) external view returns (uint256, uint256, uint256, uint256, uint256) {
-        return (0, rates[ilk], 0, 0, 0);
+        return (totals[ilk], rates[ilk], 0, lines[ilk], 0);
     }
 
     function urns(bytes32 ilk, address vault) external view returns (uint256, uint256) {
         return (1e30, arts[ilk][vault]);
+    }
+}
+
+/// An allowance for each key, which use lowers and time refills.
+contract RateLimits {
+    struct Bucket {
+        uint256 size;
+        uint256 perSecond;
+        uint256 left;
+        uint256 since;
+    }
+
+    mapping(bytes32 => Bucket) private buckets;
+
+    event RateLimitDataSet(bytes32 indexed key, uint256 size, uint256 perSecond, uint256 left, uint256 since);
+    event RateLimitDecreaseTriggered(bytes32 indexed key, uint256 amount, uint256 was, uint256 left);
+
+    function configure(bytes32 key, uint256 size, uint256 perSecond) external {
+        buckets[key] = Bucket(size, perSecond, size, block.timestamp);
+        emit RateLimitDataSet(key, size, perSecond, size, block.timestamp);
+    }
+
+    function use(bytes32 key, uint256 amount) external {
+        uint256 was = getCurrentRateLimit(key);
+        (buckets[key].left, buckets[key].since) = (was - amount, block.timestamp);
+        emit RateLimitDecreaseTriggered(key, amount, was, was - amount);
+    }
+
+    function getCurrentRateLimit(bytes32 key) public view returns (uint256) {
+        Bucket memory bucket = buckets[key];
+        uint256 refilled = bucket.left + bucket.perSecond * (block.timestamp - bucket.since);
+        return refilled < bucket.size ? refilled : bucket.size;
     }
 }

@@ -1,5 +1,6 @@
 import { nameKey, sameName } from "../rules/names.js";
 import { modelOf, type VenueConfig } from "../venues/kinds.js";
+import { MINTED_TOKEN, mintingVenueId } from "./minting.js";
 import {
   inPricingOrder,
   networkKey,
@@ -45,10 +46,15 @@ class CrossCheck {
       );
     });
     for (const [index, venue] of deployment.venues.entries()) this.checkVenue(venue, ["venues", index]);
-    for (const [index, { owner, network, vat, ilk, vault }] of deployment.debts.entries()) {
+    for (const [index, { owner, network, vat, ilk, vault, rateLimits }] of deployment.debts.entries()) {
       this.checkOwner(owner, ["debts", index, "owner"]);
       this.checkNetwork(network, ["debts", index, "network"]);
       this.claim(`debt ${networkKey(network)} ${vat} ${ilk} ${vault}`, ["debts", index], "repeats");
+      if (!rateLimits || deployment.readings.dabMinting !== "counts") continue;
+      const path = ["debts", index, "rateLimits"];
+      this.findToken(network, MINTED_TOKEN, path);
+      this.claim(`venue ${mintingVenueId(ilk)}`, path, "would count the ilk's room twice, with");
+      this.claim(`limit ${networkKey(network)} ${rateLimits}`, path, "would count one limit twice, with");
     }
   }
 

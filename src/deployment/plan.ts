@@ -2,13 +2,14 @@ import type { PriceSourceConfig } from "../prices/sources.js";
 import { type Classification, classify } from "../rules/classify.js";
 import type { Fraction } from "../rules/decimal.js";
 import type { PositionTraits } from "../rules/position.js";
-import { definePrime, findPrime, type Prime } from "../rules/prime.js";
+import { definePrime, findPrime, type Prime, withReadings } from "../rules/prime.js";
 import { DEFAULT_WARNING_RATIO, type Rulebook } from "../rules/rulebooks.js";
 import { unique } from "../support/collections.js";
 import { present } from "../support/errors.js";
 import type { DeclaredVenue } from "../venues/declared.js";
 import type { Leg, VenueModel } from "../venues/kind.js";
 import { type ChainVenueConfig, modelOf, type VenueConfig } from "../venues/kinds.js";
+import { mintingVenuesOf } from "./minting.js";
 import {
   inPricingOrder,
   networkKey,
@@ -129,7 +130,7 @@ export function createPlan(spec: PlanSpec): Plan {
   const tokens = resolveTokens(deployment, networkOf);
   const tokenOf = (network: string, symbol: string): Token =>
     present(tokens.get(tokenKey(network, symbol)), symbol);
-  const primes = deployment.primes.map(definePrime);
+  const primes = deployment.primes.map((prime) => withReadings(definePrime(prime), deployment.readings));
 
   function resolveVenue(config: VenueConfig): Venue {
     const { id, protocol } = config;
@@ -154,7 +155,7 @@ export function createPlan(spec: PlanSpec): Plan {
     return { id, prime, networkName, config, network, model, startBlock, slots: model.legs.map(slotOf) };
   }
 
-  const venues = deployment.venues.map(resolveVenue);
+  const venues = [...deployment.venues, ...mintingVenuesOf(deployment)].map(resolveVenue);
   for (const prime of primes) {
     prime.networks = unique([
       ...prime.networks,

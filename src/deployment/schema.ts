@@ -4,6 +4,7 @@ import { coinId, defillamaSchema } from "../prices/defillama.js";
 import { pragmaSchema } from "../prices/offchain/pragma.js";
 import { priceSourceSchema } from "../prices/sources.js";
 import { MAX_PCT_LATENT_ASC } from "../rules/prime.js";
+import { READINGS } from "../rules/readings.js";
 import { HOUR } from "../support/time.js";
 import { venueSchema } from "../venues/kinds.js";
 
@@ -64,8 +65,23 @@ const debtSchema = z.strictObject({
     .string()
     .regex(/^[\x21-\x7e]{1,32}$/, 'must be a name of at most 32 characters, such as "ALLOCATOR-SPARK-A"'),
   vault: address,
+  /** The contract that limits how fast this ilk mints. */
+  rateLimits: address.optional(),
   startBlock: blockNumber.optional(),
   note,
+});
+
+const reading = <const Values extends readonly [string, ...string[]]>(values: Values) =>
+  z
+    .string()
+    .trim()
+    .toLowerCase()
+    .pipe(z.enum(values, `must be ${values.join(" or ")}`))
+    .optional();
+
+const readingsSchema = z.strictObject({
+  excessLatent: reading(READINGS.excessLatent),
+  dabMinting: reading(READINGS.dabMinting),
 });
 
 /** The lists that included files may add to. */
@@ -75,6 +91,7 @@ export const deploymentSchema = z.strictObject({
   version: z.literal(DEPLOYMENT_VERSION, "must be 1; a later version needs a newer sky-asc").optional(),
   note,
   warningRatio: share.optional(),
+  readings: readingsSchema.default({}),
   /** DefiLlama's id for a symbol, on every network. */
   defillamaCoins: z.record(z.string(), coinId).default({}),
   networks: z.array(networkSchema).min(1, "must list a network"),

@@ -1,5 +1,6 @@
 import { classification, holding, primeRule } from "../../ponder.schema.js";
 import type { Plan } from "../deployment/plan.js";
+import { latentCapOf } from "../rules/prime.js";
 import { DAB_SHARE, RULEBOOKS, termsOf } from "../rules/rulebooks.js";
 import type { Rows } from "./rows.js";
 
@@ -33,6 +34,7 @@ export async function writeStaticRows(rows: Rows, plan: Plan): Promise<void> {
         exempt: prime.ascExempt,
         minPctAsc: prime.minPctAscOfCollateral,
         maxPctLatent: prime.maxPctLatentAsc ?? null,
+        latentCap: latentCapOf(prime, rulebook) ?? null,
         dabShare: DAB_SHARE,
         dabOnActualAsc: termsOf(rulebook).dabBasis === "asc",
         excludesSkyDirect: termsOf(rulebook).excludesSkyDirect,

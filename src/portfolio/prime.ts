@@ -1,3 +1,4 @@
+import { mintingVenueId } from "../deployment/minting.js";
 import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
 import type { PositionValue } from "../rules/position.js";
 import type { Prime } from "../rules/prime.js";
@@ -12,6 +13,17 @@ export const venuesOf = (plan: Plan, prime: Prime): Venue[] =>
 export const slotsOf = (plan: Plan, prime: Prime): PositionSlot[] =>
   venuesOf(plan, prime).flatMap(({ slots }) => slots);
 
+function mintingGaps({ debts }: Plan, prime: Prime): Gap[] {
+  if (prime.ascExempt || prime.readings?.dabMinting !== "counts") return [];
+  return debts
+    .filter((debt) => debt.prime === prime && debt.rateLimits === undefined)
+    .map(({ network, ilk }) => ({
+      network: network.name,
+      venue: mintingVenueId(ilk),
+      message: `What ${ilk} can mint is left out of the DAB. Give its debt a "rateLimits" address.`,
+    }));
+}
+
 /** All that a Prime's figures could not see. It is complete when there is nothing. */
 export function primeGaps(plan: Plan, prime: Prime, gapsOf: (venue: Venue) => readonly Gap[]): Gap[] {
   const venues = venuesOf(plan, prime);
@@ -21,7 +33,7 @@ export function primeGaps(plan: Plan, prime: Prime, gapsOf: (venue: Venue) => re
       network: name,
       message: `${name} has no RPC URL, so its venues are left out. Set ${rpcVariable(chainId)}.`,
     }));
-  return [...skipped, ...venues.flatMap(gapsOf)];
+  return [...skipped, ...mintingGaps(plan, prime), ...venues.flatMap(gapsOf)];
 }
 
 export function primeTotals(

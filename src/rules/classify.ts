@@ -85,7 +85,7 @@ export function classify(
 ): Classification {
   const token = canonicalToken(position.token);
   const protocol = canonicalProtocol(position.protocol);
-  if (sameName(protocol, MINTING_PROTOCOL)) return classifyMinting(prime, rulebook);
+  if (protocol === MINTING_PROTOCOL) return classifyMinting(prime, rulebook);
   const { poolPairedWithUsds, feeTier, queued } = position;
   const network = canonicalNetwork(position.network);
   const [bucket, reason] = verdict(

@@ -16,6 +16,13 @@ export interface Cure {
   feasible: boolean;
 }
 
+/** The moves in their order, each with the words that follow its amount. */
+export const CURE_STEPS = [
+  ["otherToRestingUsd", "from other capital to resting ASC"],
+  ["latentToRestingUsd", "from latent to resting ASC"],
+  ["otherToDabUsd", "from other capital to the DAB"],
+] as const;
+
 /** Capital in the portfolio that is neither ASC nor DAB. */
 export const isOther = ({ bucket, countsTowardDab, inPortfolio }: Classification): boolean =>
   inPortfolio && bucket === "NONE" && !countsTowardDab;

@@ -28,6 +28,7 @@ export const KNOWN_NAMES: Readonly<Record<"token" | "protocol" | "network", Vari
     Maple: [],
     "ALM Proxy": [],
     "Allocator Buffer": [],
+    "Minting capacity": [],
   },
   network: {
     Ethereum: ["1", "ETH", "Mainnet", "Ethereum Mainnet", "ETH Mainnet"],

@@ -14,6 +14,7 @@ import { guniKind } from "./guni.js";
 import type { VenueKind, VenueModel } from "./kind.js";
 import { litePsmKind } from "./lite-psm.js";
 import { mapleKind } from "./maple.js";
+import { mintingKind } from "./minting.js";
 import { psm3Kind } from "./psm3.js";
 import { uniswapV3Kind } from "./uniswap-v3.js";
 import { uniswapV4Kind } from "./uniswap-v4.js";
@@ -36,11 +37,12 @@ const KINDS = [
 
 export const venueSchema = oneOfKinds([...KINDS.map((kind) => kind.schema), declaredSchema]);
 
-export type VenueConfig = z.output<typeof venueSchema>;
+/** A deployment lists no `minting` venue: the plan makes those from its debts. */
+export type VenueConfig = z.output<typeof venueSchema | typeof mintingKind.schema>;
 export type ChainVenueConfig = Exclude<VenueConfig, { kind: "declared" }>;
 
 export function modelOf(venue: ChainVenueConfig, tokens: readonly TokenInfo[]): VenueModel {
-  const kind: VenueKind<z.ZodType> | undefined = KINDS.find(
+  const kind: VenueKind<z.ZodType> | undefined = [...KINDS, mintingKind].find(
     ({ schema }) => schema.shape.kind.value === venue.kind,
   );
   return present(kind, `the kind ${venue.kind}`).model(venue, ...tokens);

@@ -21,6 +21,7 @@ describe("evaluate --json", () => {
       prime: "Grove",
       rulebook: "SPEC",
       readings: null,
+      cure: { otherToRestingUsd: "0", latentToRestingUsd: "0", otherToDabUsd: "0", feasible: true },
       ignoredLatent: null,
       timestamp: 1_767_225_600,
       status: "COMPLIANT",

@@ -2,7 +2,7 @@ import { PGlite } from "@electric-sql/pglite";
 import fc from "fast-check";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { viewSql } from "../../src/history/view-sql.js";
-import { assess, classify, definePrime, RULEBOOKS } from "../../src/rules/index.js";
+import { assess, classify, definePrime, READINGS, RULEBOOKS } from "../../src/rules/index.js";
 
 const WAD = 10n ** 18n;
 let database: PGlite;
@@ -15,7 +15,7 @@ beforeAll(async () => {
     create table holding (id text, prime text);
     create table classification (position_id text, rulebook text, bucket text, counts_toward_dab boolean, in_portfolio boolean);
     create table prime_rule (prime text, rulebook text, exempt boolean, min_pct_asc numeric(78), max_pct_latent numeric(78),
-      dab_share numeric(78), dab_on_actual_asc boolean, excludes_sky_direct boolean);
+      dab_share numeric(78), dab_on_actual_asc boolean, excludes_sky_direct boolean, latent_cap numeric(78));
     create table position_change (position_id text, timestamp bigint, amount numeric(78), value_usd numeric(78),
       sky_direct_usd numeric(78), withdrawable numeric(78), flag text);
     create view prime_asc as ${viewSql("public").primeAsc}`);
@@ -23,6 +23,10 @@ beforeAll(async () => {
 afterAll(() => database.close());
 
 const primes = fc.record({
+  readings: fc.record({
+    excessLatent: fc.constantFrom(...READINGS.excessLatent),
+    dabMinting: fc.constantFrom(...READINGS.dabMinting),
+  }),
   ascExempt: fc.constantFrom(false, false, false, true),
   maxPctLatentAsc: fc.option(fc.bigInt(0n, WAD / 4n), { nil: undefined }),
   minPctAscOfCollateral: fc.bigInt(0n, WAD),
@@ -38,6 +42,7 @@ const positions = fc.record({
     "Maple",
     "ALM Proxy",
     "Allocator Buffer",
+    "Minting capacity",
   ),
   network: fc.constantFrom("Ethereum", "Base"),
   poolPairedWithUsds: fc.option(fc.boolean()),
@@ -54,7 +59,7 @@ it("gives the figures of the pure functions, to the last digit, and ignores a se
     allocationBufferProtocol: "Allocator Buffer",
   };
   const property = fc.asyncProperty(primes, fc.array(positions, { maxLength: 12 }), async (limits, drawn) => {
-    const prime = definePrime({ name: "P", ...places, ...limits });
+    const prime = { ...definePrime({ name: "P", ...places, ...limits }), readings: limits.readings };
     const held = drawn.map(({ own, ...position }) => ({
       ...position,
       owner: "P",
@@ -69,6 +74,8 @@ it("gives the figures of the pure functions, to the last digit, and ignores a se
         WAD / 4n,
         rulebook === "spec",
         rulebook === "atlas",
+        (rulebook === "atlas" && limits.readings.excessLatent === "ignored" ? prime.maxPctLatentAsc : null) ??
+          "null",
       ];
       statements.push(`insert into prime_rule values ('P', '${rulebook}', ${terms})`);
       for (const [id, position] of held.entries()) {
