@@ -5,21 +5,22 @@ import type { Rpc } from "../src/chain/rpc.js";
 import type { Database } from "../src/database/database.js";
 import { readNote, writeNote } from "../src/database/store.js";
 import type { NetworkConfig } from "../src/deployment/schema.js";
+import { attempt, ValueError } from "../src/input/text.js";
+import { readTime } from "../src/input/time.js";
 import { log } from "../src/settings/log.js";
 import { UserError } from "../src/support/errors.js";
-import { isoTime, parseTime } from "../src/support/time.js";
+import { isoTime } from "../src/support/time.js";
 
 export type From = number | "latest" | "beginning";
 
 export function parseFrom(text: string): From {
   const word = text.trim().toLowerCase();
+  if (word === "0") return "beginning";
   if (word === "latest" || word === "beginning") return word;
-  // 20261101 or a block number would pass for a second in 1970.
-  const time = /^\d{1,9}$/.test(word) ? undefined : parseTime(text);
-  if (time !== undefined) return time;
-  throw new UserError(
-    `--from takes a date such as 2026-11-01, "latest" or "beginning", not ${JSON.stringify(text)}.`,
-  );
+  const time = attempt(() => readTime(text));
+  if (time instanceof ValueError)
+    throw new UserError(`--from takes a date, "latest" or "beginning". ${time.message}`);
+  return time;
 }
 
 const startPointSchema = z.object({

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
-import { z } from "zod/v4";
+import { readDuration } from "../../src/input/duration.js";
+import { readNamed } from "../../src/input/text.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
 import { loadSettings } from "../../src/settings/load.js";
 import { log } from "../../src/settings/log.js";
@@ -26,12 +27,8 @@ export interface WatchOptions {
 }
 
 function parseSecondsAsMs(flag: string, text: string, least: number): number {
-  const seconds = z
-    .number()
-    .min(least)
-    .max(DAY)
-    .safeParse(text.trim() ? Number(text) : undefined).data;
-  if (seconds !== undefined) return Math.round(seconds * 1000);
+  const seconds = readNamed(flag, text, (given) => readDuration(given, "seconds"));
+  if (seconds >= least && seconds <= DAY) return Math.round(seconds * 1000);
   throw new UserError(
     `${flag} must be a number of seconds from ${least} to ${DAY}, not ${JSON.stringify(text)}.`,
   );

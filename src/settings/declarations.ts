@@ -1,4 +1,8 @@
 import { z } from "zod/v4";
+import { readWholeNumber } from "../input/amount.js";
+import { readDuration } from "../input/duration.js";
+import { readBy } from "../input/fields.js";
+import { readFlag } from "../input/flag.js";
 
 interface Declaration {
   variable: string;
@@ -14,14 +18,18 @@ const isUrl = (text: string, protocols: readonly string[]): boolean =>
   URL.canParse(text) && protocols.includes(new URL(text).protocol);
 
 const text = { label: "text", schema: z.string() };
-const flag = { label: "true or false", schema: z.stringbool() };
+const flag = { label: "true or false", schema: readBy(readFlag) };
 const httpUrl = {
   label: "an http(s) URL",
   schema: z.string().refine((url) => isUrl(url, ["http:", "https:"])),
 };
 const integer = (min: number, max: number) => ({
   label: `a whole number from ${min} to ${max}`,
-  schema: z.coerce.number().int().min(min).max(max),
+  schema: readBy(readWholeNumber).pipe(z.int().min(min).max(max)),
+});
+const duration = (min: number, max: number, unit: "seconds" | "milliseconds") => ({
+  label: `from ${min} to ${max} ${unit}, as a whole number or like 90s or 5m`,
+  schema: readBy((given) => readDuration(given, unit)).pipe(z.int().min(min).max(max)),
 });
 
 /** Stands for one variable per chain, with the chain id in place of the brackets. */
@@ -58,19 +66,19 @@ export const SETTINGS = {
   },
   rpcTimeoutMs: {
     variable: "SKY_ASC_RPC_TIMEOUT_MS",
-    type: integer(100, 600_000),
+    type: duration(100, 600_000, "milliseconds"),
     default: "20000",
     description: "How long one RPC request may take before it is tried again.",
   },
   pollingIntervalMs: {
     variable: "SKY_ASC_POLLING_INTERVAL_MS",
-    type: integer(100, 600_000),
+    type: duration(100, 600_000, "milliseconds"),
     default: "1000",
     description: "How often each network is asked for its newest block.",
   },
   maxLagSeconds: {
     variable: "SKY_ASC_MAX_LAG_SECONDS",
-    type: integer(1, 1_000_000_000),
+    type: duration(1, 1_000_000_000, "seconds"),
     default: "300",
     description: "A network that is indexed less recently than this is stale.",
   },
@@ -113,7 +121,7 @@ export const SETTINGS = {
   },
   priceTimeoutMs: {
     variable: "SKY_ASC_PRICE_TIMEOUT_MS",
-    type: integer(50, 600_000),
+    type: duration(50, 600_000, "milliseconds"),
     default: "5000",
     description: "How long one request to DefiLlama or Pragma may take.",
   },

@@ -62,7 +62,7 @@ it("alerts on an unknown constraint, and has no series or incentive for an exemp
   const data = await query(
     `query ($odd: String) { alerts(prime: $odd) { items { timestamp previous status slack complete } }
       slackSeries(prime: "Keel", constraint: DAB) { items { slack } }
-      incentive(prime: "Keel", from: "2026-01-02", to: "2026-01-03", baseRate: 1, referenceRate: 0) }`,
+      incentive(prime: "Keel", from: "2026-01-02", to: "2026-01-03", baseRate: "100%", referenceRate: 0) }`,
     { odd: ODD_PRIME.toUpperCase() },
   );
   expect(data).toEqual({
@@ -132,6 +132,21 @@ describe("simulate", () => {
     ]);
   });
 
+  it("reads amounts and chain ids as files do, and suggests the name that a slip stands for", async () => {
+    const changes = [change("Spark PSM", 0, { network: "8453", deltaUsd: "$1.5M" })];
+    expect((await query(SIMULATE, { changes })).simulate.restingAsc).toBe("111500000");
+    for (const [slip, message] of [
+      [{ network: "Bsae" }, "Did you mean Base?"],
+      [{ token: "UDSC" }, "Did you mean USDC?"],
+      [{ deltaUsd: "5%" }, '`deltaUsd`: "5%" is not an amount'],
+    ] as const) {
+      expect(await refusal(SIMULATE, { changes: [change("PSM3", 1, slip)] })).toMatchObject({
+        message: expect.stringContaining(message),
+        extensions: { code: "BAD_USER_INPUT" },
+      });
+    }
+  });
+
   it("refuses to go below zero, or to guess between pools that count differently", async () => {
     expect((await refusal(SIMULATE, { changes: [change("Aave", -21)] })).message).toContain(
       "Spark holds $20000000",
@@ -158,19 +173,19 @@ describe("bad input", () => {
     ],
     ['{ prices(at: "2027-01-01") { usd } }', "outside the indexed range"],
     ['{ prices(network: "Solana") { usd } }', "Use one of: Base"],
-    ['{ assessments(at: "2026-02-30") { asc } }', "A Timestamp is"],
+    ['{ assessments(at: "2026-02-30") { asc } }', '"2026-02-30" is not a time'],
     ["{ assessments(at: 1768089600000) { asc } }", "not milliseconds"],
     [series('from: "2026-02-01", to: "2026-01-01"'), "is later than `to`"],
     [series("first: 10001"), "`first` must be from 1 to 10000"],
     ["{ alerts(first: 0) { items { id } } }", "`first` must be from 1 to 1000"],
     ['{ breaches(after: "nonsense") { items { id } } }', "is not a cursor of this query"],
     [
-      '{ incentive(prime: "Spark", from: "2026-01-02", to: "2026-06-01", baseRate: 1, referenceRate: 0) }',
+      '{ incentive(prime: "Spark", from: "2026-01-02", to: "2026-06-01", baseRate: 0.1, referenceRate: 0) }',
       "`to` is 2026-06-01T00:00:00Z, outside",
     ],
     [
-      '{ incentive(prime: "Spark", from: "2026-01-02", to: "2026-01-03", baseRate: "5%", referenceRate: 0) }',
-      '"5%" is not a decimal',
+      '{ incentive(prime: "Spark", from: "2026-01-02", to: "2026-01-03", baseRate: 4.5, referenceRate: 3.7) }',
+      '`baseRate`: "4.5" is ambiguous: as a fraction it is 450%',
     ],
   ])("%s", async (text, message) => {
     const error = await refusal(text);
@@ -217,6 +232,8 @@ describe("limits", () => {
       "costs 50000",
     ],
   ])("refuses a query past the limit of %s", async (_limit, text, message) => {
-    expect((await refusal(text)).message).toContain(message);
+    const error = await refusal(text);
+    expect(error.message).toContain(message);
+    expect(error.extensions.code).toBe("QUERY_TOO_LARGE");
   });
 });

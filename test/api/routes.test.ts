@@ -48,11 +48,22 @@ describe("the CSV route", () => {
     );
   });
 
+  it("gives the series of each Prime and constraint that is named, up to a compact date", async () => {
+    const primes = `prime=Spark&prime=Keel&prime=${encodeURIComponent(ODD_PRIME)}&prime=spark`;
+    const rows = await csv(`${primes}&constraint=DAB&constraint=COLLATERAL_RATIO&interval=day&to=20260102`);
+    expect(rows.map(({ time, prime, constraint }) => `${time} ${prime} ${constraint}`)).toEqual(
+      ["Spark", `'${ODD_PRIME}`].flatMap((prime) =>
+        ["DAB", "COLLATERAL_RATIO"].map((constraint) => `2026-01-01T00:00:00Z ${prime} ${constraint}`),
+      ),
+    );
+  });
+
   it.each([
     ["constraint=DAB", "`prime` is missing"],
     ["prime=Spark&constraint=DABB", "`constraint` must be one of LATENT_RATIO, DAB, COLLATERAL_RATIO"],
     ["prime=Spark&constraint=DAB&form=2026-01-01", '"form"'],
-    ["prime=Spark&constraint=DAB&from=soon", "`from` must be Unix seconds"],
+    ["prime=Spark&constraint=DAB&from=soon", '`from` "soon" is not a time'],
+    ["prime=Spark&constraint=DAB&rulebook=spec&rulebook=atlas", '"rulebook" is given more than once'],
   ])("refuses %s", async (search, message) => {
     const response = await get(`/slack-series.csv?${search}`);
     expect([response.status, (await response.json()).error.message]).toEqual([

@@ -18,14 +18,14 @@ it("reads values as env files give them, and fills in defaults", () => {
 
 it("names every wrong setting, but never shows a sensitive value", () => {
   const wrong = {
-    SKY_ASC_MAX_LAG_SECONDS: "5m",
+    SKY_ASC_MAX_LAG_SECONDS: "soon",
     PONDER_RPC_URL_1: "wss://node.test/secret-key",
     SKY_ASC_DEFILAMA: "true",
     PONDER_RPC_URL_BASE: "http://a.test",
   };
   expect(() => readSettings(wrong)).toThrow(
     [
-      'SKY_ASC_MAX_LAG_SECONDS must be a whole number from 1 to 1000000000, not "5m".',
+      'SKY_ASC_MAX_LAG_SECONDS must be from 1 to 1000000000 seconds, as a whole number or like 90s or 5m, not "soon".',
       "PONDER_RPC_URL_1 must be http(s) URLs, with commas between them.",
       "SKY_ASC_DEFILAMA is no setting. See docs/settings.md.",
       "PONDER_RPC_URL_BASE must end in a chain id, as in PONDER_RPC_URL_1.",

@@ -75,7 +75,7 @@ it.each([
   [[], { SKY_ASC_WEBHOOK_URL: undefined }, "with --webhook or SKY_ASC_WEBHOOK_URL"],
   [[], { SKY_ASC_WEBHOOK_URL: `no-scheme/${HOOK_TOKEN}` }, "SKY_ASC_WEBHOOK_URL must be an http(s) URL"],
   [["--interval", "0"], {}, "--interval must be a number of seconds"],
-  [["--unreachable-after", "5m"], {}, "--unreachable-after must be a number of seconds"],
+  [["--unreachable-after", "soon"], {}, '--unreachable-after: "soon" is not a length of time'],
   [["--webhook", `no-scheme/${HOOK_TOKEN}`], {}, "--webhook must be a URL"],
   [[], { SKY_ASC_WEBHOOK_SECRET: undefined }, "Set SKY_ASC_WEBHOOK_SECRET"],
   [[], { SKY_ASC_WEBHOOK_SECRET: `${HOOK_TOKEN}!` }, "must be base64"],

@@ -7,6 +7,7 @@ import type { Rulebook } from "../../rules/rulebooks.js";
 import { countedUsd, reasonFor } from "../../rules/totals.js";
 import type { PrimeAssessment } from "../queries/assessments.js";
 import type { HeldPosition } from "../queries/positions.js";
+import { ratesOf } from "./arguments.js";
 import { BasisEnum, BucketEnum, builder, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
 
 const SlackType = builder.objectRef<Slack>("Slack").implement({
@@ -196,7 +197,7 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
     annualIncentive: t.field({
       type: "Decimal",
       nullable: true,
-      description: "The incentive for a year at these figures. Rates are yearly fractions: 0.05 is 5%.",
+      description: 'The incentive for a year at these figures. Rates are yearly, as "4.5%" or 0.045.',
       args: {
         baseRate: t.arg({ type: "Decimal", required: true }),
         referenceRate: t.arg({ type: "Decimal", required: true }),
@@ -204,7 +205,7 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
       resolve: ({ asc, requiredAsc, rulebook }, rates) =>
         asc === null || requiredAsc === null
           ? null
-          : annualIncentiveOf({ asc, requiredAsc }, rates, rulebook),
+          : annualIncentiveOf({ asc, requiredAsc }, ratesOf(rates), rulebook),
     }),
     slacks: t.expose("slacks", {
       type: [SlackType],
@@ -245,7 +246,7 @@ export const PositionChangeInput = builder.inputType("PositionChange", {
   fields: (t) => ({
     token: t.string({ required: true, description: "The token's symbol." }),
     protocol: t.string({ required: true, description: "The protocol's name, or a variant of it." }),
-    network: t.string({ required: true, description: "The network's name." }),
+    network: t.string({ required: true, description: "The network's name, short name or chain id." }),
     deltaUsd: t.field({ type: "Decimal", required: true, description: "Negative to take value out." }),
     poolPairedWithUsds: t.boolean({
       description: "Pools only: whether another coin of the pool is USDS or sUSDS.",

@@ -1,10 +1,10 @@
 import SchemaBuilder from "@pothos/core";
 import { GraphQLError, Kind, type ValueNode } from "graphql";
 import type { MoveCause } from "../../history/records.js";
+import { attempt, ValueError } from "../../input/text.js";
+import { readTime } from "../../input/time.js";
 import type { SecondOpinions } from "../../portfolio/second-opinions.js";
-import { formatDecimal, parseDecimal } from "../../rules/decimal.js";
-import { messageOf } from "../../support/errors.js";
-import { parseTime } from "../../support/time.js";
+import { formatDecimal } from "../../rules/decimal.js";
 import type { ApiOptions, Backend, Basis } from "../backend.js";
 import type { Current } from "../queries/current.js";
 import type { Progress } from "../queries/progress.js";
@@ -23,8 +23,8 @@ export const builder = new SchemaBuilder<{
   Context: Context;
   DefaultFieldNullability: false;
   Scalars: {
-    /** A bigint has 18 decimals; a string is already written out. */
-    Decimal: { Input: bigint; Output: bigint | string };
+    /** Input is as it was typed. In output, a bigint has 18 decimals, and a string is already written out. */
+    Decimal: { Input: string; Output: bigint | string };
     Timestamp: { Input: number; Output: number };
   };
 }>({ defaultFieldNullability: false });
@@ -36,33 +36,28 @@ const invalid = (message: string): GraphQLError =>
 const literalText = (node: ValueNode): string | undefined =>
   node.kind === Kind.STRING || node.kind === Kind.INT || node.kind === Kind.FLOAT ? node.value : undefined;
 
-function readDecimal(value: unknown): bigint {
-  if (typeof value !== "string" && typeof value !== "number")
-    throw invalid("A Decimal is a string or a number.");
-  try {
-    return parseDecimal(String(value));
-  } catch (error) {
-    throw invalid(messageOf(error));
-  }
+function textOf(value: unknown, type: string): string {
+  if (typeof value === "string" || typeof value === "number") return String(value);
+  throw invalid(`A ${type} is a string or a number.`);
 }
 
 function readTimestamp(value: unknown): number {
-  const time = typeof value === "string" || typeof value === "number" ? parseTime(value) : undefined;
-  if (time !== undefined) return time;
-  throw invalid(
-    'A Timestamp is whole Unix seconds (not milliseconds), or an ISO 8601 time such as "2026-11-01" or "2026-11-01T12:00:00Z".',
-  );
+  const time = attempt(() => readTime(textOf(value, "Timestamp")));
+  if (time instanceof ValueError) throw invalid(time.message);
+  return time;
 }
 
 builder.scalarType("Decimal", {
-  description: 'An exact decimal as a string, such as "-1250000.5". Input may also be a number.',
+  description:
+    'An exact decimal as a string, such as "-1250000.5". Input may also be a number, an amount such as "$1.2M", or a rate such as "4.5%".',
   serialize: (value) => (typeof value === "string" ? value : formatDecimal(value)),
-  parseValue: readDecimal,
-  parseLiteral: (node) => readDecimal(literalText(node)),
+  parseValue: (value) => textOf(value, "Decimal"),
+  parseLiteral: (node) => textOf(literalText(node), "Decimal"),
 });
 
 builder.scalarType("Timestamp", {
-  description: "Unix seconds, UTC. Input may also be an ISO 8601 date or date-time.",
+  description:
+    'Unix seconds, UTC. Input may also be a date or date-time, such as "2026-11-30" or "30 Nov 2026 14:00".',
   serialize: (value) => value,
   parseValue: readTimestamp,
   parseLiteral: (node) => readTimestamp(literalText(node)),

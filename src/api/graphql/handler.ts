@@ -9,7 +9,7 @@ import { toApiError } from "../errors.js";
 import { currentOf } from "../queries/current.js";
 import { readProgress } from "../queries/progress.js";
 import type { Context } from "./builder.js";
-import { checkCost, checkShape, LIMITS } from "./limits.js";
+import { checkCost, checkShape, LIMITS, overLimit } from "./limits.js";
 import { schema } from "./schema.js";
 
 const MAX_CACHED_QUERIES = 200;
@@ -19,8 +19,21 @@ interface Prepared {
   errors: readonly GraphQLError[];
 }
 
+function parseWithinLimits(query: string): DocumentNode {
+  try {
+    return parse(query, { maxTokens: LIMITS.tokens });
+  } catch (error) {
+    if (error instanceof GraphQLError && error.message.includes(`${LIMITS.tokens} tokens`))
+      throw overLimit(`The query has more than ${LIMITS.tokens} tokens. Split it up.`);
+    // The parser recurses, so deep enough nesting overflows the stack before the token limit is reached.
+    throw error instanceof RangeError
+      ? overLimit(`The query is nested more than ${LIMITS.depth} deep.`)
+      : error;
+  }
+}
+
 function prepare(query: string): Prepared {
-  const document = parse(query, { maxTokens: LIMITS.tokens });
+  const document = parseWithinLimits(query);
   checkShape(document);
   return { document, errors: validate(schema, document, undefined, { maxErrors: 10 }) };
 }
@@ -54,9 +67,6 @@ export function createGraphqlHandler(options: ApiOptions): Handler {
         return { schema, document, operationName, variableValues: variables, contextValue: createContext() };
       } catch (error) {
         if (error instanceof GraphQLError) return [error];
-        // The parser recurses, so deep enough nesting overflows the stack before the token limit is reached.
-        if (error instanceof RangeError)
-          return [new GraphQLError(`The query is nested more than ${LIMITS.depth} deep.`)];
         throw error;
       }
     },

@@ -13,6 +13,7 @@ import { momentIn, rangeOf } from "../queries/progress.js";
 import { MAX_SERIES_PAGE, readSlackSeries } from "../queries/series.js";
 import { simulate } from "../queries/simulate.js";
 import { snapshotOf } from "../queries/snapshot.js";
+import { changeOf, ratesOf } from "./arguments.js";
 import { AssessmentType, PositionChangeInput } from "./assessment-types.js";
 import { builder, ConstraintEnum, type Context, IntervalEnum, RulebookEnum } from "./builder.js";
 import { AlertPageType, AscSummaryType, BreachPageType, SlackPageType } from "./history-types.js";
@@ -83,7 +84,11 @@ builder.queryType({
       to: t.arg({ type: "Timestamp", required: true }),
     });
     const rate = () =>
-      t.arg({ type: "Decimal", required: true, description: "A yearly fraction: 0.05 is 5%." });
+      t.arg({
+        type: "Decimal",
+        required: true,
+        description: 'Yearly: "4.5%", "450 bps" or 0.045. Above 20%, it needs its unit.',
+      });
     const paging = (defaultValue: number, max: number) => ({
       first: t.arg.int({ defaultValue, description: `At most ${max}.` }),
       after: t.arg.string(),
@@ -185,7 +190,7 @@ builder.queryType({
             plan,
             findPrime(args.prime, plan.primes),
             await assessmentOf(context, args),
-            args.changes,
+            args.changes.map(changeOf),
           );
         },
       }),
@@ -196,7 +201,12 @@ builder.queryType({
           "The incentive accrued over the range, weighted by time, on a 365-day year. `to` is excluded, and the range must be indexed. Null for an exempt Prime.",
         args: { prime: prime(), ...period(), baseRate: rate(), referenceRate: rate(), rulebook: rulebook() },
         resolve: async (_root, args, context) =>
-          readIncentive(context.backend(), rangeOf(await context.progress()), resolved(context, args), args),
+          readIncentive(
+            context.backend(),
+            rangeOf(await context.progress()),
+            resolved(context, args),
+            ratesOf(args),
+          ),
       }),
       ascSummary: t.field({
         type: AscSummaryType,

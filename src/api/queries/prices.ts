@@ -1,6 +1,7 @@
 import { type Numeric, toBigInt, toNumber } from "../../database/database.js";
 import type { Token } from "../../deployment/plan.js";
 import { networkKey } from "../../deployment/references.js";
+import type { NetworkConfig } from "../../deployment/schema.js";
 import type { Price } from "../../portfolio/prices.js";
 import type { Backend, Basis } from "../backend.js";
 import { badInput } from "../errors.js";
@@ -21,10 +22,15 @@ interface PriceRow {
   problem: string | null;
 }
 
+/** By its name, a short name or its chain id. */
+export const networkNamed = ({ networks }: Backend["plan"], text: string): NetworkConfig | undefined =>
+  networks.find(({ name }) => networkKey(name) === networkKey(text)) ??
+  networks.find(({ chainId }) => networkKey(String(chainId)) === networkKey(text));
+
 export function tokensOn({ plan }: Pick<Backend, "plan">, network: string | undefined): Token[] {
   if (network === undefined)
     return plan.networks.flatMap(({ name }) => plan.tokens.filter((token) => token.network === name));
-  const found = plan.networks.find(({ name }) => networkKey(name) === networkKey(network));
+  const found = networkNamed(plan, network);
   if (found) return plan.tokens.filter((token) => token.network === found.name);
   const known = plan.networks.map(({ name }) => name).join(", ");
   throw badInput(`Unknown network ${JSON.stringify(network.slice(0, 60))}. Use one of: ${known}.`);

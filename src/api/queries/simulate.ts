@@ -1,4 +1,6 @@
 import type { Plan } from "../../deployment/plan.js";
+import { NAME_FIELDS, nameDoubts } from "../../input/names.js";
+import { cleanText } from "../../input/text.js";
 import { skyDirectParts } from "../../portfolio/sky-direct.js";
 import { assess } from "../../rules/assess.js";
 import { classify } from "../../rules/classify.js";
@@ -10,6 +12,7 @@ import { descending, sum, unique } from "../../support/collections.js";
 import { badInput } from "../errors.js";
 import type { PrimeAssessment } from "./assessments.js";
 import type { HeldPosition } from "./positions.js";
+import { networkNamed } from "./prices.js";
 
 const MAX_CHANGES = 100;
 
@@ -21,12 +24,25 @@ export interface PositionChange extends Omit<PositionTraits, "queued"> {
 const describe = ({ token, protocol, network }: PositionChange): string =>
   `${token} in ${protocol} on ${network}`;
 
+/** The change in the deployment's own words. A name that only looks like a known one would count as no ASC. */
+function checkNames(plan: Plan, given: PositionChange): PositionChange {
+  const change = { ...given };
+  for (const field of NAME_FIELDS) change[field] = cleanText(given[field]);
+  change.network = networkNamed(plan, change.network)?.name ?? change.network;
+  const slots = plan.venues.flatMap((venue) => venue.slots);
+  const doubts = nameDoubts(change).filter(
+    ({ field }) => !slots.some((slot) => sameName(slot[field], change[field])),
+  );
+  if (doubts.length > 0) throw badInput(doubts.map(({ message }) => message).join(" "));
+  return change;
+}
+
 /** Largest first. Queued capital cannot be moved, so it never matches. */
 function matchesOf(positions: readonly HeldPosition[], change: PositionChange): HeldPosition[] {
   const matches = positions.filter(
     ({ slot }) =>
       !slot.queued &&
-      sameName(slot.token, change.token) &&
+      sameName(canonicalToken(slot.token), canonicalToken(change.token)) &&
       sameName(canonicalProtocol(slot.protocol), canonicalProtocol(change.protocol)) &&
       sameName(canonicalNetwork(slot.network), canonicalNetwork(change.network)) &&
       (change.venue == null || slot.venue === change.venue) &&
@@ -119,7 +135,11 @@ export async function simulate(
 ): Promise<PrimeAssessment> {
   if (changes.length > MAX_CHANGES) throw badInput(`A simulation takes at most ${MAX_CHANGES} changes.`);
   const positions = (await actual.positions()).map((position) => ({ ...position }));
-  const changed = applyChanges(prime, positions, changes);
+  const changed = applyChanges(
+    prime,
+    positions,
+    changes.map((change) => checkNames(plan, change)),
+  );
   const prices = await actual.prices();
   for (const position of changed) {
     const { venue, slot, decimals, valueUsd } = position;

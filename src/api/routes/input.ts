@@ -1,4 +1,6 @@
 import { z } from "zod/v4";
+import { quoted } from "../../input/text.js";
+import { unique } from "../../support/collections.js";
 import { badInput } from "../errors.js";
 
 /** One of these words, in any letter case. */
@@ -14,7 +16,21 @@ export function parseInput<Value>(schema: z.ZodType<Value>, input: unknown): Val
   const { data, error } = schema.safeParse(input);
   if (!error) return data;
   const problems = error.issues.map(({ path, message }) =>
-    path.length > 0 ? `\`${path.join(".")}\` ${message}` : message,
+    path.length > 0 ? `\`${path.filter((step) => typeof step === "string").join(".")}\` ${message}` : message,
   );
   throw badInput(`${problems.join("; ").slice(0, 500).replace(/\.$/, "")}.`);
+}
+
+/** A URL's parameters. Those in `lists` may repeat. Any other that does is refused, since one would be lost. */
+export function parseQuery<Value>(
+  schema: z.ZodType<Value>,
+  parameters: Readonly<Record<string, string[]>>,
+  lists: readonly string[] = [],
+): Value {
+  const entries = Object.entries(parameters).map(([name, values]) => {
+    if (lists.includes(name)) return [name, values];
+    if (unique(values).length > 1) throw badInput(`${quoted(name)} is given more than once. Keep one.`);
+    return [name, values[0]];
+  });
+  return parseInput(schema, Object.fromEntries(entries));
 }
