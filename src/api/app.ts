@@ -1,5 +1,6 @@
-import { Hono } from "hono";
+import { Hono, type MiddlewareHandler } from "hono";
 import { bodyLimit } from "hono/body-limit";
+import { compress } from "hono/compress";
 import { cors } from "hono/cors";
 import { type ApiOptions, backendOf } from "./backend.js";
 import { HTTP_STATUS, toApiError } from "./errors.js";
@@ -9,8 +10,16 @@ import { freshnessOf } from "./queries/freshness.js";
 import { snapshotOf } from "./queries/snapshot.js";
 import { adapter } from "./routes/adapter.js";
 import { slackSeriesCsv } from "./routes/csv.js";
+import { figuresCsv } from "./routes/figures-csv.js";
 import { metrics } from "./routes/metrics.js";
+import { positionsDownload } from "./routes/positions-csv.js";
 import { createWebFiles } from "./routes/web.js";
+
+/** Otherwise the server reads ahead to find a length, and ends a stream that fails as if it were whole. */
+const chunked: MiddlewareHandler = async (context, next) => {
+  await next();
+  if (context.res.ok) context.header("transfer-encoding", "chunked");
+};
 
 export function createApi(options: ApiOptions): Hono {
   const webFile = createWebFiles(options.webFolder);
@@ -29,10 +38,12 @@ export function createApi(options: ApiOptions): Hono {
         return (isBrowser && webFile(context, "graphiql.html")) || next();
       })
       .post("*", smallBody)
-      .all("/graphql", createGraphqlHandler(options))
+      .all("/graphql", compress(), createGraphqlHandler(options))
       .post("/adapter", adapter(options))
-      .get("/slack-series.csv", slackSeriesCsv(options))
-      .get("/metrics", metrics(options))
+      .get("/slack-series.csv", chunked, compress(), slackSeriesCsv(options))
+      .get("/figures.csv", chunked, compress(), figuresCsv(options))
+      .get("/positions.csv", compress(), positionsDownload(options))
+      .get("/metrics", compress(), metrics(options))
       .get("/health", (context) => context.text("ok\n"))
       .get("/ready", async (context) => {
         const { backfilling, range } = (await snapshotOf(backendOf(options))).progress;

@@ -103,3 +103,9 @@ export function findPrime(name: string, primes: readonly Prime[] = BUILT_IN_PRIM
   const known = primes.map((candidate) => candidate.name).join(", ");
   throw new RuleError(`Unknown Prime ${JSON.stringify(name.slice(0, 60))}. Use one of: ${known}.`);
 }
+
+/** The named Primes, once each and in their usual order, or all of them when there is no list. */
+export function findPrimes(names: readonly string[] | undefined, primes: readonly Prime[]): readonly Prime[] {
+  const named = names?.map((name) => findPrime(name, primes));
+  return primes.filter((prime) => named?.includes(prime) ?? true);
+}

@@ -1,3 +1,4 @@
+import { keccak256, stringToHex } from "viem";
 import { afterAll, beforeAll } from "vitest";
 import { DEPLOYER, DevChain } from "../../devnet/chain.js";
 import { builtInPrime, DevNetwork, deploymentOf, walletOf } from "../../devnet/world.js";
@@ -12,8 +13,9 @@ export const ODD_PRIME = '=1+1, "odd" \\ Prime';
 /**
  * Spark, in millions: USDC 100 (Sky Direct up to 120) and USDS 60 in PSM3, USDC 20 in Aave, 10 in a
  * pool with USDS, 5 in a pool with USDT, and 800 of a fund. For all of 11 January, its PSM3 USDC is swapped out.
+ * Its ilk has room for 30 more, and its mint limit is 40 until it uses 35 of that on 12 January.
  */
-export function useIndexer() {
+export function useIndexer(readings?: object) {
   const fixture = {} as { indexer: TestIndexer; chain: DevChain };
   beforeAll(async () => {
     const chain = await DevChain.start({ chainId: 8453, timestamp: GENESIS });
@@ -23,7 +25,10 @@ export function useIndexer() {
       await network.token("USDT", 6),
       await network.token("FUND", 6, { kind: "fixed", usd: "8" }),
     ];
-    const [usds, susds] = [await network.token("USDS", 18), await network.token("sUSDS", 18)];
+    const [usds, susds] = [
+      await network.token("USDS", 18),
+      await network.token("sUSDS", 18, { kind: "sameAs", network: "Base", symbol: "USDS" }),
+    ];
     const unpriced = await network.token("MORPHO", 18, null);
     const list = network.venuesOf("Spark", HOLDER);
     for (const token of [usdc, usds, usdt, susds]) await network.fund(OTHER, token, 1e10);
@@ -53,6 +58,13 @@ export function useIndexer() {
     list("fund", "erc20", "Centrifuge", fund, [fund]);
     await chain.send(DEPLOYER, unpriced, "mint", walletOf("odd"), 1n);
     network.venuesOf(ODD_PRIME, walletOf("odd"))("reward", "erc20", "ALM Proxy", unpriced, [unpriced]);
+    const [vat, limits] = [await chain.deploy("Vat"), await chain.deploy("RateLimits")];
+    const [ilk, mintKey] = [stringToHex("SPARK-A", { size: 32 }), keccak256(stringToHex("LIMIT_USDS_MINT"))];
+    await chain.send(DEPLOYER, vat, "setDebt", ilk, HOLDER, usds.units(450e6), 2n * 10n ** 27n);
+    await chain.send(DEPLOYER, vat, "setCeiling", ilk, usds.units(930e6) * 10n ** 27n);
+    await chain.send(DEPLOYER, limits, "configure", mintKey, usds.units(40e6), 0);
+    const debt = { owner: "Spark", network: "Base", ilk: "SPARK-A", vault: HOLDER };
+    const debts = [{ ...debt, vat: vat.address, rateLimits: limits.address }];
     await chain.mine(START);
     const deployment = deploymentOf(
       [network],
@@ -63,13 +75,14 @@ export function useIndexer() {
     await chain.send(OTHER, psm3, "swapExactIn", usds, usdc, usds.units(100e6), OTHER);
     await chain.mine(GENESIS + 10 * DAY);
     await chain.send(OTHER, psm3, "swapExactIn", usdc, usds, usdc.units(100e6), OTHER);
+    await chain.send(DEPLOYER, limits, "use", mintKey, usds.units(35e6));
     await chain.mine(GENESIS + 11 * DAY);
     await chain.mine(GENESIS + 120 * DAY);
     await tick([chain], 35);
     fixture.chain = chain;
     fixture.indexer = await createIndexer();
     await fixture.indexer.start({
-      deployment,
+      deployment: readings ? { ...deployment, debts, readings } : deployment,
       env: { ...rpcUrlsOf([chain]), SKY_ASC_MAX_LAG_SECONDS: "1000000000" },
     });
     await fixture.indexer.reach(chain.timestamp - 1);

@@ -2,7 +2,33 @@ import { readAmount } from "../../input/amount.js";
 import { readFeeTier, readRate } from "../../input/ratio.js";
 import { readNamed } from "../../input/text.js";
 import type { Rates } from "../../rules/figures.js";
+import { findPrime, type Prime } from "../../rules/prime.js";
+import type { Rulebook } from "../../rules/rulebooks.js";
+import type { PriceShock } from "../queries/shocks.js";
 import type { PositionChange } from "../queries/simulate.js";
+import type { Context } from "./builder.js";
+
+export const DEFAULT_PAGE = { slackSeries: 1_000, figureSeries: 1_000, breaches: 100, alerts: 100 } as const;
+
+type Given<Args> = { [Name in keyof Args]: Exclude<Args[Name], null> };
+
+/** Clients pass null for a variable that they have no value for, which means the same as leaving it out. */
+export const given = <Args extends object>(args: Args): Given<Args> =>
+  Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null)) as Given<Args>;
+
+/** The arguments with their Prime looked up and their rulebook's default filled in. */
+export function resolved<
+  Args extends { prime?: string | null | undefined; rulebook?: Rulebook | null | undefined },
+>(context: Context, args: Args) {
+  const prime = (
+    args.prime == null ? undefined : findPrime(args.prime, context.backend().plan.primes)
+  ) as Args["prime"] extends string ? Prime : Prime | undefined;
+  return {
+    ...(given(args) as Omit<Given<Args>, "prime" | "rulebook">),
+    prime,
+    rulebook: args.rulebook ?? "spec",
+  };
+}
 
 // A Decimal arrives as it was typed, since only its field knows whether it is an amount or a rate.
 
@@ -20,4 +46,9 @@ export const changeOf = (change: TypedChange): PositionChange => ({
   ...change,
   deltaUsd: readNamed("`deltaUsd`", change.deltaUsd, readAmount),
   feeTier: readNamed("`feeTier`", change.feeTier, readFeeTier),
+});
+
+export const shockOf = (shock: Omit<PriceShock, "usd"> & { usd: string }): PriceShock => ({
+  ...shock,
+  usd: readNamed("`usd`", shock.usd, readAmount),
 });

@@ -6,11 +6,14 @@ import { annualIncentiveOf } from "../../rules/figures.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
 import { countedUsd, reasonFor } from "../../rules/totals.js";
 import type { PrimeAssessment } from "../queries/assessments.js";
+import { readCure } from "../queries/cure.js";
 import type { HeldPosition } from "../queries/positions.js";
 import { ratesOf } from "./arguments.js";
 import { BasisEnum, BucketEnum, builder, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
+import { READINGS_FIELD } from "./readings-type.js";
+import { CureType } from "./simulation-types.js";
 
-const SlackType = builder.objectRef<Slack>("Slack").implement({
+export const SlackType = builder.objectRef<Slack>("Slack").implement({
   description: "The headroom on one rule.",
   fields: (t) => ({
     constraint: t.expose("constraint", { type: ConstraintEnum, description: "The rule." }),
@@ -40,7 +43,12 @@ type ShownPosition = Omit<HeldPosition, "venue"> &
 const PositionType = builder.objectRef<ShownPosition>("Position").implement({
   description: "One token, held in one protocol on one network.",
   fields: (t) => ({
-    id: t.exposeID("id", { description: "The same at every time and under both rulebooks." }),
+    key: t.exposeString("id", { description: "The same at every time and under both rulebooks." }),
+    id: t.exposeID("id", {
+      description: "The same as `key`.",
+      deprecationReason:
+        "Use `key`. Client caches merge objects that share an id, so a past or simulated position overwrites the live one.",
+    }),
     venue: t.exposeString("venue", { description: "The venue's id in the deployment." }),
     token: t.exposeString("token", {
       description: "The token's symbol; for a deposit, that of its underlying.",
@@ -158,6 +166,7 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
       type: RulebookEnum,
       description: "The rulebook that these figures follow.",
     }),
+    readings: t.expose("readings", READINGS_FIELD),
     basis: t.expose("basis", { type: BasisEnum, description: "Always HISTORY when `at` is given." }),
     timestamp: t.expose("timestamp", {
       type: "Timestamp",
@@ -166,6 +175,11 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
     status: t.expose("status", { type: StatusEnum, description: "The worst status of its slacks." }),
     restingAsc: t.expose("restingAsc", { type: "Decimal", description: "ASC that is ready to buy USDS." }),
     latentAsc: t.expose("latentAsc", { type: "Decimal", description: "ASC that must first be converted." }),
+    ignoredLatent: t.expose("ignoredLatent", {
+      type: "Decimal",
+      nullable: true,
+      description: "What the reading `excessLatent=ignored` leaves out of `latentAsc`. Null under any other.",
+    }),
     asc: t.expose("asc", {
       type: "Decimal",
       nullable: true,
@@ -211,6 +225,12 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
       type: [SlackType],
       description: "One for each constraint; none for an exempt Prime.",
     }),
+    cure: t.field({
+      type: CureType,
+      nullable: true,
+      description: "Null for an exempt Prime. All zeros when it complies.",
+      resolve: (assessment) => readCure(assessment),
+    }),
     positions: t.field({
       type: [PositionType],
       description: "Those with a value above zero, or with a gap or a flag.",
@@ -237,21 +257,5 @@ export const AssessmentType = builder.objectRef<PrimeAssessment>("Assessment").i
         return debtUsd === null ? null : { debtUsd, positionsUsd };
       },
     }),
-  }),
-});
-
-export const PositionChangeInput = builder.inputType("PositionChange", {
-  description:
-    "Value added to or taken from the positions that match. An addition that matches none makes a new one.",
-  fields: (t) => ({
-    token: t.string({ required: true, description: "The token's symbol." }),
-    protocol: t.string({ required: true, description: "The protocol's name, or a variant of it." }),
-    network: t.string({ required: true, description: "The network's name, short name or chain id." }),
-    deltaUsd: t.field({ type: "Decimal", required: true, description: "Negative to take value out." }),
-    poolPairedWithUsds: t.boolean({
-      description: "Pools only: whether another coin of the pool is USDS or sUSDS.",
-    }),
-    feeTier: t.field({ type: "Decimal", description: "G-UNI only: 0.0001 is 0.01%." }),
-    venue: t.string({ description: "Only this venue. Otherwise the largest match changes first." }),
   }),
 });

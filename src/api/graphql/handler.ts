@@ -1,6 +1,6 @@
 import { type DocumentNode, GraphQLError, parse, validate } from "graphql";
 import { createHandler } from "graphql-http";
-import type { Handler } from "hono";
+import type { Handler, HonoRequest } from "hono";
 import { createSecondOpinions } from "../../portfolio/second-opinions.js";
 import { cachedFor } from "../../support/async.js";
 import { entryOf } from "../../support/collections.js";
@@ -36,6 +36,19 @@ function prepare(query: string): Prepared {
   const document = parseWithinLimits(query);
   checkShape(document);
   return { document, errors: validate(schema, document, undefined, { maxErrors: 10 }) };
+}
+
+/** The words on which Apollo and urql send the whole query, and stop sending hashes. */
+const NO_PERSISTED_QUERIES = {
+  errors: [{ message: "PersistedQueryNotSupported", extensions: { code: "PERSISTED_QUERY_NOT_SUPPORTED" } }],
+};
+
+async function isOnlyAHash(request: HonoRequest): Promise<boolean> {
+  if (request.method === "GET")
+    return !request.query("query") && /persistedQuery/.test(request.query("extensions") ?? "");
+  if (!(await request.text()).includes("persistedQuery")) return false;
+  const body = await request.json<{ query?: unknown } | null>().catch(() => null);
+  return body !== null && !body.query;
 }
 
 /** GraphQL over HTTP, within the limits, and with unforeseen errors masked. */
@@ -81,7 +94,8 @@ export function createGraphqlHandler(options: ApiOptions): Handler {
     },
   });
 
-  return async ({ req }) => {
+  return async ({ req, json }) => {
+    if (await isOnlyAHash(req)) return json(NO_PERSISTED_QUERIES);
     const headers = { get: (name: string) => req.header(name) ?? null };
     const [body, init] = await handle({
       method: req.method,
@@ -91,6 +105,8 @@ export function createGraphqlHandler(options: ApiOptions): Handler {
       raw: req.raw,
       context: undefined,
     });
-    return new Response(body, init);
+    // Its length keeps a small reply from being compressed.
+    const length = { "content-length": String(Buffer.byteLength(body ?? "")) };
+    return new Response(body, { ...init, headers: { ...init.headers, ...length } });
   };
 }

@@ -1,9 +1,12 @@
+import { readingsOf } from "../../rules/prime.js";
 import type { AscSummary } from "../queries/accruals.js";
 import type { Alert, Subject } from "../queries/alerts.js";
-import { type Breach, type Cause, readCauses } from "../queries/breaches.js";
+import type { Breach } from "../queries/breaches.js";
+import { type Cause, readCauses } from "../queries/causes.js";
 import type { Page } from "../queries/paging.js";
 import type { SlackPoint } from "../queries/series.js";
 import { BasisEnum, builder, CauseKindEnum, ConstraintEnum, RulebookEnum, StatusEnum } from "./builder.js";
+import { READINGS_FIELD } from "./readings-type.js";
 
 const SlackPointType = builder.objectRef<SlackPoint>("SlackPoint").implement({
   description: "For HOUR and DAY: the bucket's start, its closing slack, and the extremes within it.",
@@ -42,6 +45,10 @@ const CauseType = builder.objectRef<Cause>("Cause").implement({
       type: "Decimal",
       description: "The change in the value that the rulebook counts.",
     }),
+    effectUsd: t.expose("effectUsd", {
+      type: "Decimal",
+      description: "What this change did to the breached slack. Above zero, it helped.",
+    }),
     transactionHash: t.exposeString("transactionHash", {
       nullable: true,
       description: "Null unless `kind` is TRANSACTION.",
@@ -56,6 +63,11 @@ const subjectFields = (
   id: t.exposeID("id", { description: "The same after any restart or re-index." }),
   prime: t.exposeString("prime", { description: "The Prime's name." }),
   rulebook: t.expose("rulebook", { type: RulebookEnum, description: "The rulebook that it follows." }),
+  readings: t.field({
+    ...READINGS_FIELD,
+    resolve: ({ prime, rulebook }, _args, { backend }) =>
+      readingsOf(backend().plan.primes.find(({ name }) => name === prime) ?? {}, rulebook),
+  }),
   constraint: t.expose("constraint", { type: ConstraintEnum, description: "The rule concerned." }),
 });
 
@@ -85,7 +97,7 @@ const BreachType = builder.objectRef<Breach>("Breach").implement({
     complete: t.exposeBoolean("complete", { description: "Whether the figures had no gap when it opened." }),
     causes: t.field({
       type: [CauseType],
-      description: "What changed in the second that it opened, largest first.",
+      description: "What changed in the second that it opened, most harmful first.",
       resolve: (breach, _args, context) => readCauses(context.backend(), breach),
     }),
   }),
@@ -127,7 +139,7 @@ const PageInfoType = builder.objectRef<Page<unknown>["pageInfo"]>("PageInfo").im
   }),
 });
 
-const pageType = <Item>(
+export const pageType = <Item>(
   name: string,
   item: PothosSchemaTypes.ObjectRef<typeof builder.$inferSchemaTypes, Item>,
 ) =>

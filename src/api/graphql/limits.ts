@@ -8,7 +8,7 @@ import {
   type SelectionSetNode,
   valueFromASTUntyped,
 } from "graphql";
-import { DEFAULT_PAGE } from "./schema.js";
+import { DEFAULT_PAGE } from "./arguments.js";
 
 export const LIMITS = {
   bodyBytes: 100_000,
@@ -19,9 +19,10 @@ export const LIMITS = {
   cost: 40_000,
 } as const;
 
-/** A point of a series costs one. A breach costs more, since each may look up its causes. */
+/** A point of a slack series costs one. A breach costs more, since each may look up its causes. */
 const ITEM_COST: Readonly<Record<keyof typeof DEFAULT_PAGE, number>> = {
   slackSeries: 1,
+  figureSeries: 2,
   breaches: 10,
   alerts: 2,
 };

@@ -1,48 +1,29 @@
 import type { GraphQLSchema } from "graphql";
 import type { Plan } from "../../deployment/plan.js";
-import { findPrime, type Prime } from "../../rules/prime.js";
+import { findPrime, findPrimes, type Prime } from "../../rules/prime.js";
+import { DEFAULT_READINGS } from "../../rules/readings.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
 import { present } from "../../support/errors.js";
 import { readAscSummary, readIncentive } from "../queries/accruals.js";
 import { MAX_FEED_PAGE, readAlerts } from "../queries/alerts.js";
 import { type PrimeAssessment, pastAssessments } from "../queries/assessments.js";
 import { readBreaches } from "../queries/breaches.js";
+import { readFigureSeries } from "../queries/figure-series.js";
 import { freshnessOf } from "../queries/freshness.js";
 import { pricesAt, tokensOn } from "../queries/prices.js";
 import { momentIn, rangeOf } from "../queries/progress.js";
 import { MAX_SERIES_PAGE, readSlackSeries } from "../queries/series.js";
 import { simulate } from "../queries/simulate.js";
+import { readSlackChange } from "../queries/slack-change.js";
 import { snapshotOf } from "../queries/snapshot.js";
-import { changeOf, ratesOf } from "./arguments.js";
-import { AssessmentType, PositionChangeInput } from "./assessment-types.js";
+import { FigurePageType, SlackChangeType } from "./analysis-types.js";
+import { changeOf, DEFAULT_PAGE, given, ratesOf, resolved, shockOf } from "./arguments.js";
+import { AssessmentType } from "./assessment-types.js";
 import { builder, ConstraintEnum, type Context, IntervalEnum, RulebookEnum } from "./builder.js";
 import { AlertPageType, AscSummaryType, BreachPageType, SlackPageType } from "./history-types.js";
+import { ReadingsType } from "./readings-type.js";
 import { FreshnessType, NetworkType, PriceType, PrimeType } from "./reference-types.js";
-
-export const DEFAULT_PAGE = { slackSeries: 1_000, breaches: 100, alerts: 100 } as const;
-
-type Given<Args> = { [Name in keyof Args]: Exclude<Args[Name], null> };
-
-/** Clients pass null for a variable that they have no value for, which means the same as leaving it out. */
-const given = <Args extends object>(args: Args): Given<Args> =>
-  Object.fromEntries(Object.entries(args).filter(([, value]) => value !== null)) as Given<Args>;
-
-const primeOf = (context: Context, name: string): Prime => findPrime(name, context.backend().plan.primes);
-
-/** The arguments with their Prime looked up and their rulebook's default filled in. */
-function resolved<Args extends { prime?: string | null | undefined; rulebook?: Rulebook | null | undefined }>(
-  context: Context,
-  args: Args,
-) {
-  const prime = (
-    args.prime == null ? undefined : primeOf(context, args.prime)
-  ) as Args["prime"] extends string ? Prime : Prime | undefined;
-  return {
-    ...(given(args) as Omit<Given<Args>, "prime" | "rulebook">),
-    prime,
-    rulebook: args.rulebook ?? "spec",
-  };
-}
+import { PositionChangeInput, PriceShockInput } from "./simulation-types.js";
 
 interface MomentArgs {
   rulebook?: Rulebook | null | undefined;
@@ -104,6 +85,11 @@ builder.queryType({
         description: "Every EVM network in the deployment.",
         resolve: (_root, _args, context) => context.backend().plan.networks,
       }),
+      readings: t.field({
+        type: ReadingsType,
+        description: "The readings that history follows under ATLAS, as the deployment chooses them.",
+        resolve: (_root, _args, context) => context.backend().plan.primes[0]?.readings ?? DEFAULT_READINGS,
+      }),
       assessment: t.field({
         type: AssessmentType,
         description:
@@ -144,6 +130,43 @@ builder.queryType({
           });
         },
       }),
+      figureSeries: t.field({
+        type: FigurePageType,
+        description:
+          "Every figure, for all Primes unless some are named. Ordered and bounded like `slackSeries`. A bucket gives the figures at its end.",
+        args: {
+          primes: t.arg.stringList(),
+          interval: t.arg({ type: IntervalEnum, defaultValue: "DAY" }),
+          from: time(),
+          to: time(),
+          rulebook: rulebook(),
+          ...paging(DEFAULT_PAGE.figureSeries, MAX_SERIES_PAGE),
+        },
+        resolve: async (_root, args, context) => {
+          const { interval = "DAY", first = DEFAULT_PAGE.figureSeries, ...request } = resolved(context, args);
+          const backend = context.backend();
+          return readFigureSeries(backend, rangeOf(await context.progress()), {
+            ...request,
+            primes: findPrimes(request.primes, backend.plan.primes),
+            interval,
+            first,
+          });
+        },
+      }),
+      slackChange: t.field({
+        type: SlackChangeType,
+        description:
+          "Why a slack differs between the ends of two indexed seconds, position by position. Without `to`: up to the newest.",
+        args: {
+          prime: prime(),
+          constraint: t.arg({ type: ConstraintEnum, required: true }),
+          from: t.arg({ type: "Timestamp", required: true }),
+          to: time(),
+          rulebook: rulebook(),
+        },
+        resolve: async (_root, args, context) =>
+          readSlackChange(context.backend(), rangeOf(await context.progress()), resolved(context, args)),
+      }),
       breaches: t.field({
         type: BreachPageType,
         description:
@@ -177,10 +200,12 @@ builder.queryType({
       }),
       simulate: t.field({
         type: AssessmentType,
-        description: "The assessment that would hold after these changes. No position may go below zero.",
+        description:
+          "The assessment that would hold at these prices, and then after these changes. No position may go below zero.",
         args: {
           prime: prime(),
-          changes: t.arg({ type: [PositionChangeInput], required: true }),
+          changes: t.arg({ type: [PositionChangeInput], required: true, defaultValue: [] }),
+          prices: t.arg({ type: [PriceShockInput] }),
           rulebook: rulebook(),
           at: time(),
         },
@@ -188,9 +213,9 @@ builder.queryType({
           const plan = await planAt(context, args);
           return simulate(
             plan,
-            findPrime(args.prime, plan.primes),
             await assessmentOf(context, args),
             args.changes.map(changeOf),
+            args.prices?.map(shockOf) ?? [],
           );
         },
       }),

@@ -15,6 +15,7 @@ import { type HeldPosition, positionsAt } from "./positions.js";
 import { pricesAt, type TokenPrice } from "./prices.js";
 
 export interface PrimeAssessment extends Assessment {
+  owner: Prime;
   basis: Basis;
   timestamp: number;
   gaps: Gap[];
@@ -52,6 +53,7 @@ async function assemble(
     if (!spec || !atlas)
       throw new ApiError("NOT_READY", "The indexer is replaying recent blocks. Try again in a moment.");
     const shared = {
+      owner: prime,
       basis: "HISTORY" as const,
       timestamp: at,
       gaps: gaps.get(prime.name) ?? [],
@@ -90,6 +92,7 @@ function figuresIn(row: ViewRow): Figures {
   return {
     restingAsc: usd("resting_asc"),
     latentAsc: usd("latent_asc"),
+    ignoredLatent: toBigInt(row.ignored_latent ?? null) ?? undefined,
     collateralPortfolio: usd("collateral_portfolio"),
     dabActual: usd("dab_actual"),
     asc: usd("total_asc"),

@@ -1,15 +1,11 @@
 import { type Numeric, toNumber } from "../../database/database.js";
 import type { DirectView } from "../../direct/view.js";
-import { decodeMoves, type MoveCause } from "../../history/records.js";
-import { least, magnitude, type Usd } from "../../rules/decimal.js";
+import { least, type Usd } from "../../rules/decimal.js";
 import type { Constraint } from "../../rules/figures.js";
 import { findPrime, type Prime } from "../../rules/prime.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
-import { countedUsd } from "../../rules/totals.js";
-import { descending } from "../../support/collections.js";
 import type { Backend, Basis } from "../backend.js";
 import { MAX_FEED_PAGE, type Subject, type SubjectRow, subjectOf } from "./alerts.js";
-import { rowsAsOf } from "./as-of.js";
 import { amendmentsOf } from "./direct-breaches.js";
 import { Cursors, checkPageSize, newestFirst, type Page, type PageRequest } from "./paging.js";
 import { pointsAt } from "./points.js";
@@ -103,43 +99,4 @@ export async function readBreaches(
     };
   });
   return cursors.page([...provisional, ...breaches], request);
-}
-
-export interface Cause extends MoveCause {
-  venue: string;
-  token: string;
-  network: string;
-  deltaUsd: Usd;
-}
-
-/** What moved the Prime's positions in the second that the breach opened, as its rulebook counts value. */
-export async function readCauses(
-  backend: Backend,
-  { prime, rulebook, timestamp, basis }: Breach,
-): Promise<Cause[]> {
-  if (basis === "DIRECT") return [];
-  const slots = backend.plan.venues
-    .filter((venue) => venue.prime.name === prime)
-    .flatMap((venue) => venue.slots);
-  const rows = await rowsAsOf<{ timestamp: Numeric; moves: string }>(
-    backend,
-    "position_change",
-    slots.map(({ id }) => id),
-    timestamp,
-  );
-  return slots
-    .flatMap(({ id, venue, token, network }) => {
-      const row = rows.get(id);
-      const moves = row && Number(row.timestamp) === timestamp ? decodeMoves(row.moves) : [];
-      return moves.map((move) => ({
-        venue,
-        token,
-        network,
-        kind: move.kind,
-        transactionHash: move.transactionHash,
-        deltaUsd: countedUsd(move, rulebook),
-      }));
-    })
-    .filter(({ deltaUsd }) => deltaUsd !== 0n)
-    .sort((a, b) => descending(magnitude(a.deltaUsd), magnitude(b.deltaUsd)));
 }

@@ -52,6 +52,7 @@ function directCurrent({ plan, portfolio, reading: { timestamp } }: DirectView):
   for (const owner of portfolio.primes) {
     const { prime, totals, gaps, debt } = owner;
     const shared = {
+      owner: prime,
       basis: "DIRECT" as const,
       timestamp,
       gaps,

@@ -10,7 +10,8 @@ interface GapRow {
   gaps: string;
 }
 
-const parseGaps = (row: GapRow | undefined): Gap[] => (row ? (JSON.parse(row.gaps) as Gap[]) : []);
+const parseGaps = (row: Pick<GapRow, "gaps"> | undefined): Gap[] =>
+  row ? (JSON.parse(row.gaps) as Gap[]) : [];
 
 /**
  * A missing contract may be a wrong address, so it is a gap. Once it appears empty, it was none in
@@ -54,6 +55,17 @@ export async function gapsAt(
   const rows = await rowsAsOf<GapRow>(backend, "gap_change", names, at);
   const stands = await hindsightOn(backend, at === end ? [] : [...rows.values()].flatMap(parseGaps), end);
   return new Map(names.map((name) => [name, parseGaps(rows.get(name)).filter(stands)]));
+}
+
+/** Returns a test of whether one of these stored lists of gaps is empty, in hindsight. */
+export async function completenessOf(
+  backend: Backend,
+  stored: readonly string[],
+  end: number,
+): Promise<(gaps: string) => boolean> {
+  const lists = new Map(unique(stored).map((gaps) => [gaps, parseGaps({ gaps })]));
+  const stands = await hindsightOn(backend, [...lists.values()].flat(), end);
+  return (gaps) => !lists.get(gaps)?.some(stands);
 }
 
 /** Returns a test of whether a stretch of `[from, to)` had no gap. Stretches must be asked about in order. */

@@ -5,9 +5,9 @@ import { present } from "../../support/errors.js";
 import type { Backend } from "../backend.js";
 import { rowsAsOf } from "./as-of.js";
 
-type RawTotals = Record<string, Numeric>;
+export type RawTotals = Record<string, Numeric>;
 
-function toPoint(prime: Prime, raw: RawTotals): Point {
+export function toPoint(prime: Prime, raw: RawTotals): Point {
   const whole = (column: string): bigint => BigInt(present(raw[column], column));
   return pointOf(prime, {
     key: prime.name,

@@ -2,6 +2,8 @@ import { type Numeric, toBigInt } from "../../database/database.js";
 import type { PositionSlot, Venue } from "../../deployment/plan.js";
 import type { Usd } from "../../rules/decimal.js";
 import type { Prime } from "../../rules/prime.js";
+import type { Rulebook } from "../../rules/rulebooks.js";
+import { type Counted, countedUsd } from "../../rules/totals.js";
 import type { Backend } from "../backend.js";
 import { rowsAsOf } from "./as-of.js";
 
@@ -16,6 +18,11 @@ export interface HeldPosition {
   withdrawable: bigint | null;
   flag: string | null;
 }
+
+export const countedIn = (position: HeldPosition, rulebook: Rulebook): Counted => ({
+  classification: position.slot.classification[rulebook],
+  countedUsd: countedUsd(position, rulebook),
+});
 
 interface PositionRow {
   amount: Numeric;

@@ -1,9 +1,9 @@
 import { type SlackSeries, slackSeriesOf } from "../../history/series.js";
 import { joinSpan, type Span, spansOf } from "../../history/spans.js";
-import { type Status, statusOf } from "../../rules/assess.js";
+import { type Status, statusOf, warningRatioOf } from "../../rules/assess.js";
 import type { Usd } from "../../rules/decimal.js";
 import type { Constraint } from "../../rules/figures.js";
-import type { Prime } from "../../rules/prime.js";
+import { latentCapOf, type Prime } from "../../rules/prime.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
 import { DAY, HOUR, startOf } from "../../support/time.js";
 import type { Backend } from "../backend.js";
@@ -13,7 +13,7 @@ import { pointsBetween } from "./points.js";
 import { checkOrder, type IndexedRange, type Period } from "./progress.js";
 import { SpanReader } from "./spans.js";
 
-const INTERVAL_SECONDS = { CHANGE: 1, HOUR, DAY } as const;
+export const INTERVAL_SECONDS = { CHANGE: 1, HOUR, DAY } as const;
 export const MAX_SERIES_PAGE = 10_000;
 
 export interface SeriesRequest extends Period, PageRequest {
@@ -95,6 +95,8 @@ export async function readSlackSeries(
     (spans.at(-1)?.[0] ?? from) + size,
     range.end,
   );
+  const isCapped = latentCapOf(prime, rulebook) !== undefined;
+  const warningRatio = warningRatioOf(constraint, isCapped, backend.plan.warningRatio);
   const points = spans.map(([timestamp, { close, min, max, closeThreshold }]) => ({
     timestamp,
     key: "",
@@ -102,7 +104,7 @@ export async function readSlackSeries(
     min,
     max,
     threshold: closeThreshold,
-    status: statusOf(close, closeThreshold, backend.plan.warningRatio),
+    status: statusOf(close, closeThreshold, warningRatio),
     complete: isComplete(timestamp, timestamp + size),
   }));
   return cursors.page(points, request);

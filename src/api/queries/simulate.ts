@@ -1,10 +1,10 @@
-import type { Plan } from "../../deployment/plan.js";
+import type { Plan, Token } from "../../deployment/plan.js";
 import { NAME_FIELDS, nameDoubts } from "../../input/names.js";
 import { cleanText } from "../../input/text.js";
 import { skyDirectParts } from "../../portfolio/sky-direct.js";
 import { assess } from "../../rules/assess.js";
 import { classify } from "../../rules/classify.js";
-import { formatDecimal, least, type Usd } from "../../rules/decimal.js";
+import { formatDecimal, least, type Usd, WAD } from "../../rules/decimal.js";
 import { canonicalNetwork, canonicalProtocol, canonicalToken, sameName } from "../../rules/names.js";
 import type { PositionTraits } from "../../rules/position.js";
 import type { Prime } from "../../rules/prime.js";
@@ -13,6 +13,7 @@ import { badInput } from "../errors.js";
 import type { PrimeAssessment } from "./assessments.js";
 import type { HeldPosition } from "./positions.js";
 import { networkNamed } from "./prices.js";
+import { type PriceShock, shockedPrices } from "./shocks.js";
 
 const MAX_CHANGES = 100;
 
@@ -126,27 +127,52 @@ function applyChanges(
   return changed;
 }
 
-/** The assessment after the changes, by the same rules and the same Sky Direct terms as the real one. */
+const assetOf = ({ venue, slot }: HeldPosition): Token | undefined =>
+  venue?.slots.find(({ id }) => id === slot.id)?.asset;
+
+/** Returns the positions that it changed. */
+function applyPrices(
+  positions: readonly HeldPosition[],
+  shocked: ReadonlyMap<Token, Usd | null>,
+): HeldPosition[] {
+  return positions.filter((position) => {
+    const asset = assetOf(position);
+    const usd = asset && shocked.get(asset);
+    if (usd === undefined || position.amount === 0n) return false;
+    if (usd === null)
+      throw badInput(
+        `${position.slot.token} is priced in several tokens, one of which moves. Add it to \`prices\` too.`,
+      );
+    position.valueUsd = (position.amount * usd) / 10n ** BigInt(position.decimals);
+    return true;
+  });
+}
+
+/** The assessment at the new prices and after the changes, by the same rules and Sky Direct terms as the real one. */
 export async function simulate(
   plan: Plan,
-  prime: Prime,
   actual: PrimeAssessment,
   changes: readonly PositionChange[],
+  shocks: readonly PriceShock[],
 ): Promise<PrimeAssessment> {
   if (changes.length > MAX_CHANGES) throw badInput(`A simulation takes at most ${MAX_CHANGES} changes.`);
+  const prime = actual.owner;
   const positions = (await actual.positions()).map((position) => ({ ...position }));
+  const prices = await actual.prices();
+  const shocked = shockedPrices(plan, prices, shocks);
+  const repriced = applyPrices(positions, shocked);
   const changed = applyChanges(
     prime,
     positions,
     changes.map((change) => checkNames(plan, change)),
   );
-  const prices = await actual.prices();
   for (const position of changed) {
-    const { venue, slot, decimals, valueUsd } = position;
-    const asset = venue?.slots.find(({ id }) => id === slot.id)?.asset;
-    const usd = prices.find(({ token }) => token === asset)?.usd || 10n ** 18n;
+    const { decimals, valueUsd } = position;
+    const asset = assetOf(position);
+    const usd = (asset && shocked.get(asset)) || prices.find(({ token }) => token === asset)?.usd || WAD;
     Object.assign(position, { amount: (valueUsd * 10n ** BigInt(decimals)) / usd, withdrawable: null });
-    if (!venue) continue;
+  }
+  for (const venue of unique([...repriced, ...changed].flatMap((position) => position.venue ?? []))) {
     const legs = positions.filter((other) => other.venue === venue);
     const parts = skyDirectParts(
       venue,
@@ -164,7 +190,9 @@ export async function simulate(
   return {
     ...actual,
     ...assess(prime, raw, { rulebook: actual.rulebook, warningRatio: plan.warningRatio }),
-    positionsUsd: sum(positions.map(({ valueUsd }) => valueUsd)),
+    positionsUsd: sum(
+      positions.map(({ slot, valueUsd }) => (slot.classification.spec.inPortfolio ? valueUsd : 0n)),
+    ),
     positions: async () => positions,
   };
 }

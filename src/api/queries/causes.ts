@@ -1,0 +1,58 @@
+import type { Numeric } from "../../database/database.js";
+import { decodeMoves, type MoveCause } from "../../history/records.js";
+import { slotsOf } from "../../portfolio/prime.js";
+import { magnitude, type Usd } from "../../rules/decimal.js";
+import { effectOn } from "../../rules/effect.js";
+import { findPrime } from "../../rules/prime.js";
+import { countedUsd } from "../../rules/totals.js";
+import { descending } from "../../support/collections.js";
+import type { Backend } from "../backend.js";
+import { rowsAsOf } from "./as-of.js";
+import type { Breach } from "./breaches.js";
+import { pointAt } from "./points.js";
+
+/** A change of one position, and what it did to one slack. */
+export interface Effect {
+  venue: string;
+  token: string;
+  network: string;
+  deltaUsd: Usd;
+  effectUsd: Usd;
+}
+
+export type Cause = MoveCause & Effect;
+
+export const byLargestDelta = (a: Effect, b: Effect): number =>
+  descending(magnitude(a.deltaUsd), magnitude(b.deltaUsd));
+
+/** What moved the Prime's positions in the second that the breach opened, most harmful first. */
+export async function readCauses(backend: Backend, breach: Breach): Promise<Cause[]> {
+  const { rulebook, constraint, timestamp } = breach;
+  if (breach.basis === "DIRECT") return [];
+  const prime = findPrime(breach.prime, backend.plan.primes);
+  const slots = slotsOf(backend.plan, prime);
+  const [point, rows] = await Promise.all([
+    pointAt(backend, prime, timestamp),
+    rowsAsOf<{ timestamp: Numeric; moves: string }>(
+      backend,
+      "position_change",
+      slots.map(({ id }) => id),
+      timestamp,
+    ),
+  ]);
+  if (!point) return [];
+  return slots
+    .flatMap(({ id, venue, token, network, classification }) => {
+      const row = rows.get(id);
+      const moves = row && Number(row.timestamp) === timestamp ? decodeMoves(row.moves) : [];
+      return moves.map((move): Cause => {
+        const deltaUsd = countedUsd(move, rulebook);
+        const change = { classification: classification[rulebook], countedUsd: deltaUsd };
+        const effectUsd = effectOn(prime, rulebook, constraint, point.figures[rulebook], change);
+        const { kind, transactionHash } = move;
+        return { venue, token, network, kind, transactionHash, deltaUsd, effectUsd };
+      });
+    })
+    .filter(({ deltaUsd }) => deltaUsd !== 0n)
+    .sort((a, b) => descending(b.effectUsd, a.effectUsd) || byLargestDelta(a, b));
+}

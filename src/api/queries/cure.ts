@@ -1,0 +1,113 @@
+import { skyDirectParts } from "../../portfolio/sky-direct.js";
+import { type Classification, classify } from "../../rules/classify.js";
+import { type Cure, cureOf, dabPlaceOf, isMovableLatent, isOther } from "../../rules/cure.js";
+import { least, type Usd } from "../../rules/decimal.js";
+import { canonicalProtocol, sameName } from "../../rules/names.js";
+import type { PositionTraits } from "../../rules/position.js";
+import { MINTING_PROTOCOL, termsOf } from "../../rules/rulebooks.js";
+import { descending, sum } from "../../support/collections.js";
+import type { PrimeAssessment } from "./assessments.js";
+import { countedIn, type HeldPosition } from "./positions.js";
+import type { PositionChange } from "./simulate.js";
+
+export interface PlannedCure extends Cure {
+  changes(): PositionChange[];
+}
+
+type Place = Omit<PositionChange, "deltaUsd">;
+
+/** For a Prime with no venue in which more resting ASC would count. */
+const NEW_RESTING_PLACES: readonly PositionTraits[] = [
+  { token: "USDC", protocol: "LitePSM", network: "Ethereum" },
+  { token: "USDC", protocol: "PSM3", network: "Base" },
+  { token: "USDC", protocol: "PSM3", network: "Arbitrum" },
+];
+
+const placeOf = ({ slot: { token, protocol, network, venue } }: HeldPosition): Place => ({
+  token,
+  protocol,
+  network,
+  venue: venue === "simulated" ? undefined : venue,
+});
+
+/** One way to make the cure's moves, as far as what can be moved allows: from the largest positions, to the largest. */
+function changesFor(
+  assessment: PrimeAssessment,
+  positions: readonly HeldPosition[],
+  cure: Cure,
+): PositionChange[] {
+  const { owner, rulebook, timestamp } = assessment;
+  const movable = positions
+    .filter(({ slot }) => !slot.queued && slot.protocol !== MINTING_PROTOCOL)
+    .map((position) => ({ position, ...countedIn(position, rulebook) }))
+    .sort((a, b) => descending(a.countedUsd, b.countedUsd));
+
+  /** Money that becomes a Sky Direct Exposure cures nothing. */
+  function countsInFull(position: HeldPosition, amount: Usd): boolean {
+    const { venue } = position;
+    if (!venue || !termsOf(rulebook).excludesSkyDirect) return true;
+    const legs = positions.filter((leg) => leg.venue === venue);
+    const values = legs.map((leg) => leg.valueUsd + (leg === position ? amount : 0n));
+    return sum(skyDirectParts(venue, values, timestamp)) === sum(legs.map((leg) => leg.skyDirectUsd));
+  }
+  const heldPlace = (fits: (classification: Classification) => boolean, amount: Usd): Place | undefined => {
+    const held = movable.find(
+      ({ classification, position }) => fits(classification) && countsInFull(position, amount),
+    );
+    return held && placeOf(held.position);
+  };
+  const isNew = ({ token, protocol, network }: PositionTraits): boolean =>
+    !positions.some(
+      ({ slot }) =>
+        slot.token === token &&
+        canonicalProtocol(slot.protocol) === protocol &&
+        sameName(slot.network, network),
+    );
+
+  const resting =
+    heldPlace(({ bucket }) => bucket === "RESTING", cure.otherToRestingUsd + cure.latentToRestingUsd) ??
+    NEW_RESTING_PLACES.find(isNew);
+  const newDab = dabPlaceOf(owner);
+  const dabStays = newDab && classify(owner, newDab, rulebook).inPortfolio;
+  const dab =
+    heldPlace(
+      ({ bucket, countsTowardDab, inPortfolio }) =>
+        bucket === "NONE" && countsTowardDab && inPortfolio === dabStays,
+      cure.otherToDabUsd,
+    ) ?? newDab;
+
+  const changes: PositionChange[] = [];
+  const left = new Map(movable.map((source) => [source, source.countedUsd]));
+  function move(
+    amount: Usd,
+    isSource: (classification: Classification) => boolean,
+    to: Place | undefined,
+  ): void {
+    if (!to) return;
+    let rest = amount;
+    for (const [source, available] of left) {
+      const taken = isSource(source.classification) ? least(rest, available) : 0n;
+      if (taken > 0n) changes.push({ ...placeOf(source.position), deltaUsd: -taken });
+      left.set(source, available - taken);
+      rest -= taken;
+    }
+    if (rest < amount) changes.push({ ...to, deltaUsd: amount - rest });
+  }
+  move(cure.otherToRestingUsd, isOther, resting);
+  move(cure.latentToRestingUsd, isMovableLatent, resting);
+  move(cure.otherToDabUsd, isOther, dab);
+  return changes;
+}
+
+/** Null for an exempt Prime. */
+export async function readCure(assessment: PrimeAssessment): Promise<PlannedCure | null> {
+  const { owner, rulebook, status } = assessment;
+  // Without a breach there is nothing to look up, and no positions give the same zeros.
+  const positions = status === "BREACHED" ? await assessment.positions() : [];
+  const cure = cureOf(
+    owner,
+    positions.map((position) => countedIn(position, rulebook)),
+    rulebook,
+  );
+  return cure && { ...cure, changes: () => changesFor(assessment, positions, cure) };
+}
