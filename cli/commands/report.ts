@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { apiUrlOption, choiceOption, rulebookOption } from "../input/options.js";
+import { apiUrlOption, choiceOption, rulebookOption, sheetOption } from "../input/options.js";
 import type { ReportOptions } from "../report/run.js";
 
 export function addReportCommand(program: Command): void {
@@ -15,7 +15,8 @@ export function addReportCommand(program: Command): void {
     .option("--prime <name>", "only this Prime")
     .option("--base-rate <rate>", "the yearly base rate, as 4.5% or 0.045")
     .option("--reference-rate <rate>", "the yearly T-bill rate under spec, or SOFR under atlas")
-    .option("--rates <file>", "a CSV of date, base_rate and reference_rate; - reads standard input")
+    .option("--rates <file>", "a table of date, base_rate and reference_rate; - reads standard input")
+    .addOption(sheetOption())
     .action(async (options: ReportOptions) => {
       const { runReport } = await import("../report/run.js");
       await runReport(options);

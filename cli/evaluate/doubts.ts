@@ -1,11 +1,10 @@
-import { classify } from "../../src/rules/classify.js";
+import { couldCountOtherwise, nameDoubtsFor } from "../../src/input/names.js";
+import { formatPercent } from "../../src/input/ratio.js";
+import { quoted } from "../../src/input/text.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
 import type { PositionTraits } from "../../src/rules/position.js";
 import { GUNI_FEE_TIERS, POOL_PROTOCOLS, type Rulebook } from "../../src/rules/rulebooks.js";
-import { formatPercent } from "../input/ratios.js";
-import { quoted } from "../input/table.js";
 import type { PositionKind } from "./positions.js";
-import { likelyMeanings, type NameField } from "./typos.js";
 
 /** A reason to think that a row does not say what its author meant. */
 export interface Doubt {
@@ -20,19 +19,7 @@ interface Suspicion {
   corrections: Partial<PositionTraits>[];
 }
 
-const NAME_FIELDS: readonly NameField[] = ["token", "protocol", "network"];
 const POOL_SHARE_NAME = /\/|\bLP\b/i;
-
-function nameSuspicions(kind: PositionKind): Suspicion[] {
-  return NAME_FIELDS.flatMap((field) => {
-    const meanings = likelyMeanings(field, kind[field]);
-    if (meanings.length === 0) return [];
-    return {
-      message: `The ${field} ${quoted(kind[field])} is not one that the rules know. Did you mean ${meanings.join(" or ")}?`,
-      corrections: meanings.map((meaning) => ({ [field]: meaning })),
-    };
-  });
-}
 
 function poolSuspicions({ token, protocol, poolPairedWithUsds }: PositionKind): Suspicion[] {
   if (!POOL_PROTOCOLS.includes(protocol)) return [];
@@ -57,26 +44,11 @@ function feeSuspicions({ token, protocol, feeTier, feeTierHasUnit }: PositionKin
 }
 
 export function doubtsAbout(kind: PositionKind, rulebook: Rulebook): Doubt[] {
-  const suspicions = [
-    ...nameSuspicions(kind),
+  const suspicions: Suspicion[] = [
+    ...nameDoubtsFor(kind.prime, kind),
     ...(kind.queued ? [] : [...poolSuspicions(kind), ...feeSuspicions(kind)]),
   ];
-  if (suspicions.length === 0) return [];
-
-  // Two slips in one row can hide each other, so the corrections apply together, with unknowns filled in.
-  const filledIn: PositionTraits = {
-    ...kind,
-    poolPairedWithUsds: kind.poolPairedWithUsds ?? true,
-    feeTier: kind.feeTier ?? GUNI_FEE_TIERS[0],
-  };
-  const candidates = suspicions.reduce(
-    (sofar, { corrections }) => sofar.flatMap((traits) => corrections.map((fix) => ({ ...traits, ...fix }))),
-    [filledIn],
-  );
-  const effectOf = (traits: PositionTraits): string => {
-    const { bucket, countsTowardDab, inPortfolio } = classify(kind.prime, traits, rulebook);
-    return [bucket, countsTowardDab, inPortfolio].join();
-  };
-  const isGap = candidates.some((traits) => effectOf(traits) !== effectOf(kind));
+  const corrections = suspicions.map((suspicion) => suspicion.corrections);
+  const isGap = couldCountOtherwise(kind.prime, kind, corrections, rulebook);
   return suspicions.map(({ message }) => ({ message, isGap }));
 }

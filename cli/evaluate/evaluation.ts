@@ -8,9 +8,12 @@ import { type Prime, withReadings } from "../../src/rules/prime.js";
 import type { ChosenReadings } from "../../src/rules/readings.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
 import { countedUsd, sumCounted } from "../../src/rules/totals.js";
+import { entryOf, unique } from "../../src/support/collections.js";
 import { UserError } from "../../src/support/errors.js";
+import type { Table } from "../input/table.js";
 import { type Doubt, doubtsAbout } from "./doubts.js";
-import { forEachPosition, type PositionKind, type PositionRow, type ReadOptions } from "./positions.js";
+import type { Column } from "./layout.js";
+import { type PositionKind, type PositionRow, type ReadOptions, readPositions } from "./positions.js";
 
 /** The rows of one kind, added up. */
 export interface Holding {
@@ -26,6 +29,8 @@ export interface Holding {
 export interface Evaluation {
   assessment: Assessment;
   cure: Cure | null;
+  /** Where a file dates its positions. */
+  date?: number | undefined;
   holdings: ReadonlyMap<PositionKind, Holding>;
   /** Empty unless `keepRows` is set. */
   rows: PositionRow[];
@@ -77,17 +82,20 @@ function gapsOf({ kind, doubts, countedUsd }: Holding): Evaluation["gaps"] {
     .map(({ message }) => ({ network: kind.network, venue: defaultVenue(kind), message }));
 }
 
+const distinct = (gaps: readonly Gap[]): Gap[] => [
+  ...new Map(gaps.map((gap) => [`${gap.venue}${gap.message}`, gap])).values(),
+];
+
 function evaluatePortfolio(owner: Prime, portfolio: Portfolio, options: EvaluationOptions): Evaluation {
   const { rulebook, readings } = options;
   const prime = withReadings(owner, readings);
   const holdings = [...portfolio.holdings.values()];
-  const distinctGaps = new Map(holdings.flatMap(gapsOf).map((gap) => [gap.venue + gap.message, gap]));
   const assessment = assessFigures(prime, figuresOf(prime, sumCounted(holdings), rulebook), options);
   return {
     ...portfolio,
     assessment,
     cure: cureOf(prime, holdings, rulebook),
-    gaps: [...distinctGaps.values()],
+    gaps: distinct(holdings.flatMap(gapsOf)),
   };
 }
 
@@ -102,15 +110,49 @@ export function evaluateRows(
   return evaluatePortfolio(prime, portfolio, options);
 }
 
-/** One evaluation per owner in a CSV or JSON text, in the order in which they first appear. */
-export function evaluateText(text: string, options: EvaluationOptions & ReadOptions): Evaluation[] {
-  const portfolios = new Map<Prime, Portfolio>();
-  forEachPosition(text, options, (row) => {
-    const portfolio = portfolios.get(row.kind.prime) ?? { holdings: new Map(), rows: [] };
-    portfolios.set(row.kind.prime, portfolio);
-    if (row.valueUsd > 0n) addRow(portfolio, row, options);
+type DatedPortfolio = Portfolio & { prime: Prime; date: number | undefined; stated: Set<Gap> };
+
+/** One evaluation for each date and owner of a table: oldest first, then in the order of the file. */
+export function evaluateTable(
+  table: Table<Column>,
+  options: EvaluationOptions & ReadOptions,
+): { evaluations: Evaluation[]; notes: string[] } {
+  const byDate = new Map<number | undefined, Map<Prime, DatedPortfolio>>();
+  const portfolioOf = (prime: Prime, date: number | undefined): DatedPortfolio =>
+    entryOf(
+      entryOf(byDate, date, () => new Map()),
+      prime,
+      () => ({ prime, date, holdings: new Map(), rows: [], stated: new Set() }),
+    );
+  let rowCount = 0;
+  const { notes, dateDoubt } = readPositions(table, options, {
+    position(row) {
+      const portfolio = portfolioOf(row.kind.prime, row.date);
+      if (row.valueUsd > 0n) addRow(portfolio, row, options);
+      rowCount++;
+    },
+    portfolio(prime, date, gaps) {
+      const { stated } = portfolioOf(prime, date);
+      for (const gap of gaps) stated.add(gap);
+    },
   });
   // An export that lost its rows must not pass for compliance.
-  if (portfolios.size === 0) throw new UserError("The input has no positions. Give at least one row.");
-  return [...portfolios].map(([prime, portfolio]) => evaluatePortfolio(prime, portfolio, options));
+  if (rowCount === 0) throw new UserError("The input has no positions. Give at least one row.");
+
+  const portfolios = [...byDate.values()]
+    .flatMap((owners) => [...owners.values()])
+    .sort((a, b) => (a.date ?? 0) - (b.date ?? 0));
+  const firstDates = new Map(portfolios.toReversed().map(({ prime, date }) => [prime, date]));
+  const split = new Set(
+    portfolios.filter(({ prime, date }) => firstDates.get(prime) !== date).map(({ prime }) => prime),
+  );
+  const warnings: string[] = [];
+  const evaluations = portfolios.map(({ prime, date, stated, ...portfolio }): Evaluation => {
+    if (dateDoubt && split.has(prime)) stated.add({ network: "", message: dateDoubt });
+    for (const { message } of stated) warnings.push(`Warning: ${prime.name}: ${message}`);
+    portfolio.rows.sort((a, b) => a.number - b.number);
+    const evaluation = evaluatePortfolio(prime, portfolio, options);
+    return { ...evaluation, date, gaps: distinct([...stated, ...evaluation.gaps]) };
+  });
+  return { evaluations, notes: [...notes, ...unique(warnings)] };
 }

@@ -1,45 +1,19 @@
-import { type Fraction, parseDecimal, type Usd } from "../../src/rules/decimal.js";
-import { RuleError } from "../../src/rules/errors.js";
-import { canonicalNetwork, canonicalProtocol, canonicalToken } from "../../src/rules/names.js";
+import { isKnownName } from "../../src/input/names.js";
+import type { Gap } from "../../src/portfolio/gap.js";
+import type { Usd } from "../../src/rules/decimal.js";
+import { sameName } from "../../src/rules/names.js";
 import type { PositionTraits } from "../../src/rules/position.js";
-import { findPrime, type Prime } from "../../src/rules/prime.js";
-import { createAmountReader, type DecimalMark } from "../input/amounts.js";
-import type { Layout } from "../input/columns.js";
-import { readCsv } from "../input/csv.js";
-import { looksLikeJson, readJson } from "../input/json.js";
-import { hasUnit, parseRatio } from "../input/ratios.js";
-import { located, placeOf, quoted, type Row, type Table, ValueError } from "../input/table.js";
-
-const ALIASES = {
-  owner: ["prime"],
-  token: ["asset"],
-  protocol: [],
-  network: ["chain"],
-  value_usd: ["usd_value"],
-  pool_paired_with_usds: ["paired_with_usds"],
-  fee_tier: [],
-  sky_direct_usd: ["sky_direct", "sky_direct_value", "sky_direct_exposure", "sky_direct_exposure_usd"],
-  queued: ["is_queued"],
-  venue: [],
-} as const;
-type Column = keyof typeof ALIASES;
-
-const LAYOUT: Layout<Column> = { aliases: ALIASES, required: ["token", "protocol", "network", "value_usd"] };
-const KIND_COLUMNS = [
-  "owner",
-  "token",
-  "protocol",
-  "network",
-  "pool_paired_with_usds",
-  "fee_tier",
-  "queued",
-] as const;
-
-/** Uniswap's dearest tier is 1%. */
-const LARGEST_BARE_FEE_TIER = parseDecimal("0.05");
-const NOT_GIVEN = /^(#?n\/?a|null|none|nan|unknown|[-–—?])$/i;
-const YES = /^(true|t|yes|y|1(\.0)?|wahr|vrai|verdadero|vero)$/i;
-const NO = /^(false|f|no|n|0(\.0)?|falsch|faux|falso)$/i;
+import type { Prime } from "../../src/rules/prime.js";
+import { entryOf } from "../../src/support/collections.js";
+import { UserError } from "../../src/support/errors.js";
+import { ignoredNote } from "../input/columns.js";
+import { listed, type Part, type Row, skippedNote, type Table } from "../input/table.js";
+import { captionOf, checkHeading, checkStatedScale } from "./captions.js";
+import { type CellOptions, CellReader } from "./cells.js";
+import { NO_DATES, readDates } from "./dates.js";
+import { type Column, isDerived } from "./layout.js";
+import { Tally } from "./tally.js";
+import { createTotalFinder, NAME_COLUMNS, soundsLikeSum, type TotalLabel } from "./total-labels.js";
 
 /** All that a row says but its value. Rows that spell it alike share one object. */
 export interface PositionKind extends PositionTraits {
@@ -51,100 +25,157 @@ export interface PositionRow {
   number: number;
   kind: PositionKind;
   venue: string | undefined;
+  date?: number | undefined;
   /** In whole tokens. A file gives dollars alone, and an amount is not guessed from them. */
   amount?: string;
   valueUsd: Usd;
   skyDirectUsd: Usd;
 }
 
-export interface ReadOptions {
-  defaultOwner: Prime | undefined;
-  decimal: DecimalMark | undefined;
+export interface ReadOptions extends CellOptions {
+  ignoreDates?: boolean | undefined;
 }
 
-function parseFlag(text: string): boolean {
-  if (YES.test(text) || NO.test(text)) return YES.test(text);
-  throw new ValueError(`${quoted(text)} is neither true nor false. Write true, false, yes or no.`);
+export interface PositionSink {
+  position(row: PositionRow): void;
+  /** Makes a portfolio known, with what the file leaves in doubt about it. */
+  portfolio(prime: Prime, date: number | undefined, gaps: readonly Gap[]): void;
 }
 
-function parseFeeTier(text: string): Fraction {
-  const tier = parseRatio(text, LARGEST_BARE_FEE_TIER);
-  if (tier < 0n) throw new ValueError(`${quoted(text)} is negative. Write a fee tier like 0.0001 or 0.01%.`);
-  return tier;
+interface Suspect {
+  row: Row<Column>;
+  label: TotalLabel;
+  value: Usd | undefined;
+  place: number;
 }
 
-export function parseOwner(text: string): Prime {
-  try {
-    return findPrime(text);
-  } catch (error) {
-    throw error instanceof RuleError ? new ValueError(error.message) : error;
+const INCOMPLETE: Gap = { network: "", message: "The input says that these positions are incomplete." };
+const NO_GAPS: readonly Gap[] = [];
+
+/** Checks each row and hands the positions on. The first bad one stops the read. */
+export function readPositions(
+  table: Table<Column>,
+  options: ReadOptions,
+  sink: PositionSink,
+): { notes: string[]; dateDoubt: string | undefined } {
+  for (const { number, text } of table.titles) checkStatedScale(table, number, text);
+  const cells = new CellReader(table, options);
+  const totalLabelOf = createTotalFinder();
+  const isPosition = (row: Row<Column>): boolean =>
+    row.part.isEmpty ||
+    (totalLabelOf(row) !== "certain" && NAME_COLUMNS.every((column) => row.cells[column]));
+  const dates = options.ignoreDates ? NO_DATES : readDates(table, isPosition);
+  const tally = new Tally();
+  const partsByDate = new Map<number | undefined, Map<PositionKind, Part>>();
+  const suspects: Suspect[] = [];
+  const skipped = { captions: [] as number[], totals: [] as number[], unmatched: [] as number[] };
+
+  const statedGaps = ({ part, cells: { complete } }: Row<Column>): readonly Gap[] =>
+    part.gaps?.length ? part.gaps : /^false$/i.test(complete ?? "") ? [INCOMPLETE] : NO_GAPS;
+
+  /** Two tables that hold the same position are two views or two dates of one portfolio, not two halves. */
+  function checkPart({ part, number }: Row<Column>, { kind, date }: PositionRow): void {
+    if (
+      entryOf(
+        entryOf(partsByDate, date, () => new Map()),
+        kind,
+        () => part,
+      ) === part
+    )
+      return;
+    throw new UserError(
+      `Row ${number}: ${kind.prime.name}'s ${kind.token} in ${kind.protocol} is also in an earlier table of this file. ` +
+        "Keep one table, or give each its date.",
+    );
   }
-}
 
-function cellReaders(table: Table<Column>, row: Row<Column>) {
-  const at = <Value>(column: Column, read: () => Value): Value =>
-    located(() => placeOf(table, row, column), read);
-  return {
-    required: <Value>(column: Column, parse: (text: string) => Value, remedy = "Fill it in."): Value =>
-      at(column, () => {
-        const text = row.cells[column];
-        if (text === undefined) throw new ValueError(`the value is missing. ${remedy}`);
-        return parse(text);
-      }),
-    optional: <Value>(column: Column, parse: (text: string) => Value): Value | undefined => {
-      const text = row.cells[column];
-      return text === undefined || NOT_GIVEN.test(text) ? undefined : at(column, () => parse(text));
-    },
-  };
-}
+  function positionOf(row: Row<Column>, value?: Usd): PositionRow {
+    const kind = cells.kind(row);
+    const valueUsd = value ?? cells.value(row);
+    const skyDirectUsd = cells.skyDirect(row, valueUsd);
+    return { number: row.number, kind, venue: row.cells.venue, date: dates.of(row), valueUsd, skyDirectUsd };
+  }
 
-/** A failed spreadsheet formula leaves `#REF!` or the like, which would pass for an unlisted name. */
-const name =
-  (canonical: (text: string) => string) =>
-  (text: string): string => {
-    if (!/^#[A-Z/0]+[!?]?$/.test(text)) return canonical(text);
-    throw new ValueError(`${quoted(text)} is a spreadsheet error. Repair the formula and save again.`);
-  };
+  function count(row: Row<Column>, position: PositionRow, mayBeTotal: boolean): void {
+    const { kind, date } = position;
+    const message = `Row ${row.number} is counted, but looks like a total. If it is one, label it Total.`;
+    const gaps = mayBeTotal ? [...statedGaps(row), { network: kind.network, message }] : statedGaps(row);
+    checkPart(row, position);
+    if (gaps.length > 0) sink.portfolio(kind.prime, date, gaps);
+    sink.position(position);
+  }
 
-function readKind(table: Table<Column>, row: Row<Column>, defaultOwner: Prime | undefined): PositionKind {
-  const { required, optional } = cellReaders(table, row);
-  return {
-    prime:
-      defaultOwner && row.cells.owner === undefined
-        ? defaultOwner
-        : required("owner", parseOwner, "Name a Prime there, or pass --owner."),
-    token: required("token", name(canonicalToken)),
-    protocol: required("protocol", name(canonicalProtocol)),
-    network: required("network", name(canonicalNetwork)),
-    poolPairedWithUsds: optional("pool_paired_with_usds", parseFlag),
-    feeTier: optional("fee_tier", parseFeeTier),
-    feeTierHasUnit: hasUnit(row.cells.fee_tier ?? ""),
-    queued: optional("queued", parseFlag) ?? false,
-  };
-}
-
-/** Checks each row of a CSV or JSON text and hands it on. The first bad one stops the read. */
-export function forEachPosition(text: string, options: ReadOptions, visit: (row: PositionRow) => void): void {
-  const table = looksLikeJson(text) ? readJson(text, LAYOUT) : readCsv(text, LAYOUT);
-  const readAmount = createAmountReader(table, ["value_usd", "sky_direct_usd"], options.decimal);
-  const kinds = new Map<string, PositionKind>();
-
-  function readUsd(cell: string, row: Row<Column>, column: Column, ceiling?: Usd): Usd {
-    const amount = readAmount(cell, row, column);
-    if (amount < 0n) throw new ValueError(`${quoted(cell)} is negative. A position is worth zero or more.`);
-    if (ceiling !== undefined && amount > ceiling) {
-      throw new ValueError(`${quoted(cell)} is more than the row's value. Give the part that is Sky Direct.`);
+  function valueIfAny(row: Row<Column>): Usd | undefined {
+    try {
+      return cells.value(row);
+    } catch (error) {
+      // A total may be blank or broken. Should the row prove a position, it is read again and refused.
+      if (error instanceof UserError) return undefined;
+      throw error;
     }
-    return amount;
   }
 
   table.forEachRow((row) => {
-    const spelling = KIND_COLUMNS.map((column) => row.cells[column]).join("\u0000");
-    const kind = kinds.get(spelling) ?? readKind(table, row, options.defaultOwner);
-    kinds.set(spelling, kind);
-    const { required, optional } = cellReaders(table, row);
-    const valueUsd = required("value_usd", (cell) => readUsd(cell, row, "value_usd"));
-    const skyDirectUsd = optional("sky_direct_usd", (cell) => readUsd(cell, row, "sky_direct_usd", valueUsd));
-    visit({ number: row.number, kind, venue: row.cells.venue, valueUsd, skyDirectUsd: skyDirectUsd ?? 0n });
+    if (row.part.isEmpty) {
+      if (row.cells.owner !== undefined) sink.portfolio(cells.owner(row), dates.of(row), statedGaps(row));
+      return;
+    }
+    const caption = captionOf(row);
+    if (caption !== undefined) {
+      checkHeading(table, row, caption, options);
+      tally.addBreak();
+      skipped.captions.push(row.number);
+      return;
+    }
+    const label = totalLabelOf(row);
+    if (label) return void suspects.push({ row, label, value: valueIfAny(row), place: tally.addBreak() });
+    const position = positionOf(row);
+    const { token, protocol, network } = position.kind;
+    // A total under a label of any other kind names nothing that the rules know.
+    const mayBeTotal =
+      tally.repeatsRun(position.valueUsd) &&
+      !NAME_COLUMNS.some((column) => isKnownName(column, position.kind[column]));
+    if (mayBeTotal && sameName(protocol, network) && !sameName(token, protocol)) {
+      tally.addBreak();
+      return void skipped.totals.push(row.number);
+    }
+    tally.add(position);
+    count(row, position, mayBeTotal);
   });
+
+  // Only now is every sum known. Possible totals go first, since those that prove positions are in the others.
+  const isCertain = ({ label }: Suspect): number => Number(label === "certain");
+  for (const { row, label, value, place } of suspects.sort((a, b) => isCertain(a) - isCertain(b))) {
+    const isSum = value !== undefined && tally.isSum(value, row, place);
+    if (isSum || label === "certain")
+      skipped[isSum || value === undefined ? "totals" : "unmatched"].push(row.number);
+    else if (NAME_COLUMNS.every((column) => row.cells[column] === undefined) && value !== undefined) {
+      throw new UserError(
+        `Row ${row.number} has a value that is no sum of other rows, and names no position. Name it, or delete it.`,
+      );
+    } else {
+      const position = positionOf(row, value);
+      tally.addLate(position, place);
+      count(
+        row,
+        position,
+        NAME_COLUMNS.some((column) => soundsLikeSum(row.cells[column])),
+      );
+    }
+  }
+
+  const isOurs = table.headers.complete !== undefined || table.headers.owner?.text === "prime";
+  const ignored = table.ignored.filter((header) => !(isOurs && isDerived(header)));
+  const unmatched = `Warning: skipped row ${listed(skipped.unmatched)} as a total, though it is no sum of other rows. Check that no row is missing.`;
+  const notes = [
+    ...ignoredNote(ignored),
+    ...dates.notes,
+    ...skippedNote(skipped.captions, "text"),
+    ...skippedNote(
+      skipped.totals.sort((a, b) => a - b),
+      "a total of other rows",
+    ),
+    ...(skipped.unmatched.length > 0 ? [unmatched] : []),
+  ];
+  return { notes, dateDoubt: dates.doubt };
 }

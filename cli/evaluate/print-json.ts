@@ -60,7 +60,7 @@ function* assessmentChunks(evaluation: Evaluation, timestamp: number): Generator
 export function* jsonChunks(evaluations: readonly Evaluation[], timestamp: number): Generator<string> {
   for (const [index, evaluation] of evaluations.entries()) {
     yield index === 0 ? "[\n" : ",\n";
-    yield* assessmentChunks(evaluation, timestamp);
+    yield* assessmentChunks(evaluation, evaluation.date ?? timestamp);
   }
   yield "\n]\n";
 }

@@ -4,6 +4,7 @@ import { reasonFor } from "../../src/rules/totals.js";
 import { descending } from "../../src/support/collections.js";
 import { printable } from "../../src/support/text.js";
 import { CONSTRAINT_LABELS, describeCure, describeRules, formatUsd } from "../client/wording.js";
+import { dateText } from "./dates.js";
 import type { Evaluation, Holding } from "./evaluation.js";
 
 const MAX_LISTED = 40;
@@ -77,7 +78,8 @@ function holdingLines({ holdings }: Evaluation): string[] {
 export function formatTable(evaluation: Evaluation): string {
   const { assessment, gaps } = evaluation;
   const caveat = gaps.length > 0 ? " (incomplete: see the warnings)" : "";
-  const title = `${assessment.prime} under ${describeRules(assessment.rulebook, assessment.readings)}: ${assessment.status}${caveat}`;
+  const when = evaluation.date === undefined ? "" : ` on ${dateText(evaluation.date)}`;
+  const title = `${assessment.prime}${when} under ${describeRules(assessment.rulebook, assessment.readings)}: ${assessment.status}${caveat}`;
   const cure = describeCure(evaluation.cure);
   const blocks = [
     [title],

@@ -1,18 +1,23 @@
-import { type Fraction, WAD } from "../../src/rules/decimal.js";
+import type { Plan } from "../../src/deployment/plan.js";
+import type { DecimalMark } from "../../src/input/amount.js";
+import { readShare } from "../../src/input/ratio.js";
+import { readNamed } from "../../src/input/text.js";
+import { readTime } from "../../src/input/time.js";
 import { sameName } from "../../src/rules/names.js";
 import type { ChosenReadings } from "../../src/rules/readings.js";
 import { MINTING_PROTOCOL, type Rulebook } from "../../src/rules/rulebooks.js";
 import { log } from "../../src/settings/log.js";
+import { unique } from "../../src/support/collections.js";
 import { UserError } from "../../src/support/errors.js";
-import { nowSeconds, parseTime } from "../../src/support/time.js";
-import type { DecimalMark } from "../input/amounts.js";
+import { DAY, nowSeconds, startOf } from "../../src/support/time.js";
 import { warnOfIdleReadings } from "../input/options.js";
-import { parseRatio } from "../input/ratios.js";
-import { readSource } from "../input/source.js";
-import { parseOption, quoted, ValueError } from "../input/table.js";
-import { type Evaluation, evaluateText } from "./evaluation.js";
+import { readTable } from "../input/source.js";
+import { listed } from "../input/table.js";
+import { readOwner } from "./cells.js";
+import { dateText } from "./dates.js";
+import { type Evaluation, evaluateTable } from "./evaluation.js";
+import { INHERITED, LAYOUT } from "./layout.js";
 import { print, setExitCode } from "./output.js";
-import { parseOwner } from "./positions.js";
 import { jsonChunks } from "./print-json.js";
 import { formatTable } from "./print-table.js";
 
@@ -26,30 +31,22 @@ export interface EvaluateOptions {
   warningRatio?: string;
   decimal?: DecimalMark;
   at?: string;
+  sheet?: string;
+  deployment?: string;
+  ignoreDates?: true;
 }
 
-function parseWarningRatio(text: string): Fraction {
-  const ratio = parseRatio(text, WAD);
-  if (ratio < 0n || ratio > WAD) throw new ValueError(`${quoted(text)} is out of range. Give 0 to 100%.`);
-  return ratio;
-}
-
-export function parseStamp(text: string): number {
-  const timestamp = parseTime(text);
-  if (timestamp !== undefined) return timestamp;
-  throw new ValueError(`${quoted(text)} is not a time. Give Unix seconds, or a date like 2026-03-31.`);
-}
-
-function warn(evaluations: readonly Evaluation[]): void {
+function warn(notes: readonly string[], evaluations: readonly Evaluation[]): void {
   const doubted = evaluations.flatMap(({ holdings }) =>
     [...holdings.values()].filter((h) => h.doubts.length > 0),
   );
-  const warnings = doubted
+  const doubts = doubted
     .sort((a, b) => a.firstRow - b.firstRow)
     .flatMap(({ firstRow, rowCount, doubts }) => {
       const others = rowCount > 1 ? ` and ${rowCount - 1} more like it` : "";
       return doubts.map(({ message }) => `Warning: row ${firstRow}${others}: ${message}`);
     });
+  const warnings = [...notes, ...doubts];
   for (const warning of warnings.slice(0, MAX_WARNINGS)) log(warning);
   if (warnings.length > MAX_WARNINGS) {
     log(`Warning: ${warnings.length - MAX_WARNINGS} more are not shown. --json lists every gap.`);
@@ -64,25 +61,50 @@ function warnOfNoMinting(evaluations: readonly Evaluation[]): void {
     log(`Warning: dabMinting=counts adds nothing, since no row has the protocol "${MINTING_PROTOCOL}".`);
 }
 
+async function planOf(file: string): Promise<Plan> {
+  const { loadDeployment } = await import("../../src/deployment/load.js");
+  const { createPlan } = await import("../../src/deployment/plan.js");
+  const { document } = loadDeployment(file);
+  return createPlan({ deployment: document, chainIds: [], startBlocks: {}, defillama: false, demo: false });
+}
+
+/** `--at` picks one of several dates, and otherwise only sets the date that is printed. */
+function evaluationsAt(evaluations: Evaluation[], at: number | undefined): Evaluation[] {
+  if (at === undefined) return evaluations;
+  const dates = unique(evaluations.flatMap(({ date }) => date ?? []));
+  if (dates.length <= 1) return evaluations.map((evaluation) => ({ ...evaluation, date: undefined }));
+  const exact = evaluations.filter(({ date }) => date === at);
+  const chosen = exact.length > 0 ? exact : evaluations.filter(({ date = 0 }) => startOf(date, DAY) === at);
+  if (chosen.length > 0) return chosen;
+  throw new UserError(`--at ${dateText(at)} is none of the file's dates: ${listed(dates.map(dateText))}.`);
+}
+
 export async function runEvaluate(file: string | undefined, options: EvaluateOptions): Promise<void> {
   if (file === undefined && process.stdin.isTTY) {
     throw new UserError("No positions to read. Name a CSV or JSON file, or pipe one in.");
   }
-  const defaultOwner = parseOption("--owner", options.owner, parseOwner);
-  const warningRatio = parseOption("--warning-ratio", options.warningRatio, parseWarningRatio);
-  const timestamp = parseOption("--at", options.at, parseStamp) ?? nowSeconds();
-  const evaluations = evaluateText(await readSource(file ?? "-"), {
+  const plan = options.deployment === undefined ? undefined : await planOf(options.deployment);
+  const defaultOwner = readNamed("--owner", options.owner, (text) => readOwner(text, plan?.primes));
+  const warningRatio = readNamed("--warning-ratio", options.warningRatio, readShare) ?? plan?.warningRatio;
+  const at = readNamed("--at", options.at, readTime);
+  const table = await readTable(file ?? "-", LAYOUT, { sheet: options.sheet, inherited: INHERITED });
+  const { evaluations: all, notes } = evaluateTable(table, {
+    primes: plan?.primes,
     defaultOwner,
     warningRatio,
+    ignoreDates: options.ignoreDates,
     rulebook: options.rulebook,
     readings: options.reading,
     decimal: options.decimal,
     keepRows: options.json === true,
   });
 
-  warn(evaluations);
+  const evaluations = evaluationsAt(all, at);
+  warn(notes, evaluations);
   warnOfIdleReadings(options);
   warnOfNoMinting(evaluations);
   setExitCode(evaluations);
-  await print(options.json ? jsonChunks(evaluations, timestamp) : [evaluations.map(formatTable).join("\n")]);
+  await print(
+    options.json ? jsonChunks(evaluations, at ?? nowSeconds()) : [evaluations.map(formatTable).join("\n")],
+  );
 }

@@ -51,5 +51,8 @@ export function warnOfIdleReadings({
     log(`Warning: --reading changes nothing under the ${rulebook} rulebook. Add --rulebook atlas.`);
 }
 
+export const sheetOption = (): Option =>
+  new Option("--sheet <name>", "the sheet to read, where a workbook has several");
+
 export const apiUrlOption = (): Option =>
   new Option("--url <url>", "the indexer's base URL, or its /graphql URL").makeOptionMandatory();

@@ -3,6 +3,10 @@ import { createReadStream } from "node:fs";
 import { log } from "../../src/settings/log.js";
 import { codeOf, messageOf, UserError } from "../../src/support/errors.js";
 import { decodeText } from "../../src/support/text.js";
+import type { Layout } from "./columns.js";
+import { readCsv } from "./csv.js";
+import { looksLikeJson, readJson } from "./json.js";
+import type { Table } from "./table.js";
 
 const MAX_INPUT_MIB = 256;
 
@@ -12,8 +16,9 @@ const FILE_FAULTS: Readonly<Record<string, string>> = {
   EACCES: "permission is denied. Make it readable",
 };
 
-/** The first bytes of a zip or OLE container, as Excel and LibreOffice save workbooks. */
-const WORKBOOK_SIGNATURES = ["504b0304", "d0cf11e0"];
+const ZIP_SIGNATURE = "504b0304";
+/** The container of an .xls, and of an .xlsx that has a password. */
+const OLE_SIGNATURE = "d0cf11e0";
 
 async function readBytes(stream: AsyncIterable<Buffer>): Promise<Buffer> {
   const chunks: Buffer[] = [];
@@ -34,17 +39,39 @@ async function readBytes(stream: AsyncIterable<Buffer>): Promise<Buffer> {
 const withoutCodeFence = (text: string): string =>
   text.startsWith("```") ? text.replace(/^```\w*$/gm, "") : text;
 
-/** The text of a file, or of standard input for `-`. */
-export async function readSource(path: string): Promise<string> {
+export interface SourceOptions<Column extends string> {
+  sheet?: string | undefined;
+  /** The columns that a JSON object may state once for the whole list within it. */
+  inherited?: readonly Column[];
+}
+
+export const tableOfText = <Column extends string>(
+  text: string,
+  layout: Layout<Column>,
+  inherited: readonly Column[] = [],
+): Table<Column> => (looksLikeJson(text) ? readJson(text, layout, inherited) : readCsv(text, layout));
+
+/** The table in a CSV, JSON or .xlsx file, or in standard input for `-`. */
+export async function readTable<Column extends string>(
+  path: string,
+  layout: Layout<Column>,
+  { sheet, inherited }: SourceOptions<Column>,
+): Promise<Table<Column>> {
   const name = path === "-" ? "standard input" : path;
   const bytes = await readBytes(path === "-" ? process.stdin : createReadStream(path)).catch(
     (error: unknown) => {
       throw new UserError(`Cannot read ${name}: ${FILE_FAULTS[codeOf(error) ?? ""] ?? messageOf(error)}.`);
     },
   );
-  if (WORKBOOK_SIGNATURES.includes(bytes.toString("hex", 0, 4))) {
-    throw new UserError(`Cannot read ${name}: it is a workbook or an archive. Save the sheet as CSV.`);
+  const signature = bytes.toString("hex", 0, 4);
+  if (signature === ZIP_SIGNATURE)
+    return (await import("./workbook.js")).readWorkbook(bytes, layout, { sheet, limitMib: MAX_INPUT_MIB });
+  if (signature === OLE_SIGNATURE) {
+    throw new UserError(
+      `Cannot read ${name}: it is an old .xls workbook, or has a password. Save the sheet as CSV or as a plain .xlsx.`,
+    );
   }
+  if (sheet !== undefined) throw new UserError(`--sheet needs an .xlsx workbook, and ${name} is none.`);
   const text = decodeText(bytes);
   if (text.trim() === "")
     throw new UserError(`Cannot read ${name}: it is empty. Give a header and its rows.`);
@@ -54,5 +81,5 @@ export async function readSource(path: string): Promise<string> {
       "Note: the input is not UTF-8, so its code page is a guess. If a name looks wrong, save it as UTF-8.",
     );
   }
-  return withoutCodeFence(text);
+  return tableOfText(withoutCodeFence(text), layout, inherited);
 }

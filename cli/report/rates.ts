@@ -3,11 +3,12 @@ import { readNamed } from "../../src/input/text.js";
 import type { Fraction } from "../../src/rules/decimal.js";
 import type { Rates } from "../../src/rules/figures.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { DAY, startOf } from "../../src/support/time.js";
-import { readSource } from "../input/source.js";
+import { readTable } from "../input/source.js";
 import { isoDate, type Period } from "./period.js";
-import { RATE_COLUMNS, type RateSeries, readRatesFile } from "./rates-file.js";
+import { RATE_COLUMNS, type RateSeries, ratesLayout, readRates } from "./rates-file.js";
 
 const FLAGS = { baseRate: "--base-rate", referenceRate: "--reference-rate" } as const;
 /** Longer than any run of market holidays. */
@@ -18,6 +19,7 @@ export interface RateOptions {
   baseRate?: string;
   referenceRate?: string;
   rates?: string;
+  sheet?: string;
 }
 
 /** Each rate as a constant or by day. */
@@ -30,7 +32,8 @@ export async function loadRates(options: RateOptions): Promise<RateSchedule | un
   const file =
     options.rates === undefined
       ? undefined
-      : readRatesFile(await readSource(options.rates), options.rulebook);
+      : readRates(await readTable(options.rates, ratesLayout(options.rulebook), options));
+  for (const note of file?.notes ?? []) log(note);
 
   function sourceOf(rate: keyof Rates): Fraction | RateSeries {
     const [flag, column] = [FLAGS[rate], RATE_COLUMNS[rate]];

@@ -5,6 +5,9 @@ import { createPlan, type Plan } from "../../src/deployment/plan.js";
 import { connectReaders } from "../../src/direct/connect.js";
 import { readOnce } from "../../src/direct/read-once.js";
 import { type DirectReading, valueReading } from "../../src/direct/reading.js";
+import { readDuration } from "../../src/input/duration.js";
+import { quoted, readNamed, ValueError } from "../../src/input/text.js";
+import { readTime } from "../../src/input/time.js";
 import { findPrime } from "../../src/rules/prime.js";
 import { type ChosenReadings, chooseReadings } from "../../src/rules/readings.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
@@ -17,9 +20,7 @@ import { DAY, formatDuration, isoTime, nowSeconds } from "../../src/support/time
 import { print, setExitCode } from "../evaluate/output.js";
 import { jsonChunks } from "../evaluate/print-json.js";
 import { formatTable } from "../evaluate/print-table.js";
-import { parseStamp } from "../evaluate/run.js";
 import { warnOfIdleReadings } from "../input/options.js";
-import { parseOption, quoted, ValueError } from "../input/table.js";
 import { blocksOf, csvOf, evaluationOf, formatBlocks } from "./present.js";
 
 /** Short for now, so that one dead node leaves the command quick. An archive node may dig for long. */
@@ -38,8 +39,8 @@ export interface SnapshotOptions {
 }
 
 function parsePatience(text: string): number {
-  if (/^\d+$/.test(text.trim()) && Number(text) >= 1 && Number(text) <= MAX_PATIENCE_SECONDS)
-    return Number(text);
+  const seconds = readDuration(text, "seconds");
+  if (Number.isInteger(seconds) && seconds >= 1 && seconds <= MAX_PATIENCE_SECONDS) return seconds;
   throw new ValueError(
     `${quoted(text)} is out of range. Give whole seconds, from 1 to ${MAX_PATIENCE_SECONDS}.`,
   );
@@ -81,10 +82,10 @@ const inTheFuture = (at: number): UserError =>
 
 export async function runSnapshot(options: SnapshotOptions): Promise<void> {
   const settings = loadSettings();
-  const at = parseOption("--at", options.at, parseStamp);
+  const at = readNamed("--at", options.at, readTime);
   if (at !== undefined && at > nowSeconds() + DAY) throw inTheFuture(at);
   const patience =
-    parseOption("--timeout", options.timeout, parsePatience) ??
+    readNamed("--timeout", options.timeout, parsePatience) ??
     PATIENCE_SECONDS[at === undefined ? "now" : "past"];
   const plan = planOf(options, settings);
   warnOfIdleReadings(options);

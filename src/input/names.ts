@@ -1,5 +1,8 @@
-import { canonicalProtocol, KNOWN_NAMES, nameKey } from "../rules/names.js";
+import { classify } from "../rules/classify.js";
+import { canonicalProtocol, KNOWN_NAMES, nameKey, sameName } from "../rules/names.js";
 import type { PositionTraits } from "../rules/position.js";
+import type { Prime } from "../rules/prime.js";
+import { GUNI_FEE_TIERS, type Rulebook } from "../rules/rulebooks.js";
 import { unique } from "../support/collections.js";
 import { isOneTypoApart } from "./spelling.js";
 import { cleanText, quoted } from "./text.js";
@@ -84,7 +87,8 @@ export function likelyMeanings(field: NameField, name: string): string[] {
 
 export interface NameDoubt {
   field: NameField;
-  meanings: string[];
+  /** What the position might say in its place. */
+  corrections: Partial<Names>[];
   message: string;
 }
 
@@ -95,7 +99,7 @@ export function nameDoubt(
 ): NameDoubt[] {
   if (meanings.length === 0) return [];
   const message = `The ${field} ${quoted(name)} is not one that the rules know. Did you mean ${meanings.join(" or ")}?`;
-  return [{ field, meanings, message }];
+  return [{ field, corrections: meanings.map((meaning) => ({ [field]: meaning })), message }];
 }
 
 /** Each name of a position that looks like a known one, and is not. */
@@ -106,4 +110,35 @@ export function nameDoubts(names: Names): NameDoubt[] {
       ? nameDoubt(field, names.token, [underlying.toUpperCase()])
       : nameDoubt(field, names[field]),
   );
+}
+
+/** The same, but for the protocols that the Prime's own settings name. */
+export function nameDoubtsFor(prime: Prime, names: Names): NameDoubt[] {
+  const own = [prime.almProxy, prime.allocationBufferProtocol, ...prime.psmProtocols];
+  const isOwn = own.some((name) => name !== undefined && sameName(name, names.protocol));
+  return nameDoubts(names).filter(({ field }) => !(isOwn && field === "protocol"));
+}
+
+/** Whether any choice of one correction from each list would change how the position counts. */
+export function couldCountOtherwise(
+  prime: Prime,
+  traits: PositionTraits,
+  corrections: readonly (readonly Partial<PositionTraits>[])[],
+  rulebook: Rulebook,
+): boolean {
+  // Two slips in one position can hide each other, so the corrections apply together, with unknowns filled in.
+  const filledIn: PositionTraits = {
+    ...traits,
+    poolPairedWithUsds: traits.poolPairedWithUsds ?? true,
+    feeTier: traits.feeTier ?? GUNI_FEE_TIERS[0],
+  };
+  const candidates = corrections.reduce<PositionTraits[]>(
+    (sofar, fixes) => sofar.flatMap((candidate) => fixes.map((fix) => ({ ...candidate, ...fix }))),
+    [filledIn],
+  );
+  const effectOf = (candidate: PositionTraits): string => {
+    const { bucket, countsTowardDab, inPortfolio } = classify(prime, candidate, rulebook);
+    return [bucket, countsTowardDab, inPortfolio].join();
+  };
+  return corrections.length > 0 && candidates.some((candidate) => effectOf(candidate) !== effectOf(traits));
 }

@@ -32,8 +32,7 @@ it.each([
   expect(doubtsOn(row)).toEqual({ warnings: expect.stringContaining(message), isGap: false });
 });
 
-const REAL_TOKENS =
-  "USDe USDG USDT0 sUSDe USDC.e RLUSD AUSD USCC USTB USD1 USDP USDbC USDtb sDAI sUSDC aUSDC GHO";
+const REAL_TOKENS = "USDe USDG USDT0 sUSDe USDC.e RLUSD AUSD USCC USTB USD1 USDP USDbC USDtb sDAI sUSDC GHO";
 
 it.each([
   ...REAL_TOKENS.split(" ").map((token) => `${token},Aave,Ethereum,1`),

@@ -40,7 +40,7 @@ describe("amounts", () => {
     expect(() => amounts([cell])).toThrow(/is negative/);
   });
 
-  it.each(["NaN", "n/a", "-", "5M", "€5", "5%", "0x10", "1,2,3", "1.2.3", "12 34", "1e9999", "5)"])(
+  it.each(["NaN", "n/a", "-", "€5", "5%", "0x10", "1,2,3", "1.2.3", "12 34", "1e9999", "5)"])(
     "refuses %s",
     (cell) => {
       expect(() => amounts([cell])).toThrow(/is not an amount/);
@@ -101,7 +101,7 @@ describe("layouts", () => {
   it.each([
     [`Title\n\n${csv("", "Spark,,Aave,Base,1")}`, "Row 5, column token: the value is missing"],
     [csv(",USDC,Aave,Base,1"), /Row 2, column owner:.*--owner/],
-    [csv("Total,,,,1"), 'Row 2, column owner: Unknown Prime "Total"'],
+    [csv("Total,,,,1"), "no positions"],
     [csv("Spark,#REF!,Aave,Base,1"), 'Row 2, column token: "#REF!" is a spreadsheet error'],
     [csv("Spark,USDC,Curve,Base,1,maybe"), "Row 2, column pool_paired_with_usds"],
     [csv("Spark,USDC,GUNI,Base,1,,100"), 'Row 2, column fee_tier: "100" is ambiguous'],
@@ -115,7 +115,10 @@ describe("layouts", () => {
     [csv(), "no positions"],
     ["[]", "no positions"],
     ["[1]", "Row 1 is not an object"],
-    ['[{"token":["USDC"]}]', "Row 1, column token: it holds a list"],
+    [
+      '[{"token":["USDC"],"protocol":"P","network":"N","valueUsd":1}]',
+      "Row 1, column token: it holds a list",
+    ],
     ['[\n{"valueUsd": 1\n"token": "A"}]', /line 3 is not valid JSON/],
   ])("refuses %j", (text, message) => expect(() => evaluate(text)).toThrow(message));
 });

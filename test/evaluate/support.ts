@@ -1,4 +1,8 @@
-import { type EvaluationOptions, evaluateText } from "../../cli/evaluate/evaluation.js";
+import { type EvaluationOptions, evaluateTable } from "../../cli/evaluate/evaluation.js";
+import { type Column, INHERITED, LAYOUT } from "../../cli/evaluate/layout.js";
+import type { ReadOptions } from "../../cli/evaluate/positions.js";
+import { tableOfText } from "../../cli/input/source.js";
+import type { Table } from "../../cli/input/table.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
 
 export const HEADER =
@@ -19,18 +23,18 @@ export const GROVE = [
   "Grove,JTRSY,Centrifuge,Ethereum,3300,,,,",
 ];
 
-export const evaluate = (text: string, options: Partial<EvaluationOptions> = {}) =>
-  evaluateText(text, {
-    rulebook: "spec",
-    keepRows: true,
-    defaultOwner: undefined,
-    decimal: undefined,
-    warningRatio: undefined,
-    ...options,
-  });
+type Options = Partial<EvaluationOptions & ReadOptions>;
+
+export const evaluateAny = (table: Table<Column>, options: Options = {}) =>
+  evaluateTable(table, { rulebook: "spec", keepRows: true, warningRatio: undefined, ...options });
+
+export const evaluateText = (text: string, options?: Options) =>
+  evaluateAny(tableOfText(text, LAYOUT, INHERITED), options);
+
+export const evaluate = (text: string, options?: Options) => evaluateText(text, options).evaluations;
 
 /** The amounts that are read from these cells, each in a row of its own. */
-export function amounts(cells: string[], delimiter = ",", options: Partial<EvaluationOptions> = {}) {
+export function amounts(cells: string[], delimiter = ",", options: Options = {}) {
   const rows = [
     ["owner", "token", "protocol", "network", "value_usd"],
     ...cells.map((cell) => ["Spark", "USDC", "Aave", "Base", `"${cell}"`]),

@@ -176,7 +176,7 @@ describe("a name", () => {
   const meant = (position: string) => {
     const [token = "", protocol = "", network = "Ethereum"] = position.split(",");
     return nameDoubts({ token, protocol, network })
-      .flatMap(({ meanings }) => meanings)
+      .flatMap(({ corrections }) => corrections.flatMap(Object.values))
       .join();
   };
 

@@ -1,11 +1,12 @@
 import { expect, it } from "vitest";
+import { tableOfText } from "../../cli/input/source.js";
 import { isoDate } from "../../cli/report/period.js";
-import { readRatesFile } from "../../cli/report/rates-file.js";
+import { ratesLayout, readRates } from "../../cli/report/rates-file.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
 
 const referenceRates = (text: string, rulebook: Rulebook = "spec") =>
-  [...(readRatesFile(text, rulebook).referenceRate ?? [])].map(
+  [...(readRates(tableOfText(text, ratesLayout(rulebook))).referenceRate ?? [])].map(
     ([day, rate]) => `${isoDate(day)} ${formatDecimal(rate)}`,
   );
 
@@ -14,6 +15,7 @@ it.each([
   "Rates for March\n\nDate;Reference Rate\n02.03.2026;4,125 %\n13.03.2026;0,04",
   "Effective Date,T-bill (%)\n3/2/2026,4.125\n3/13/2026,4",
   'date,referenceRate\n2-Mar-2026,412.5 bps\n"March 13, 2026",4e-2',
+  "date,Reference rate (bps)\n20260302,412.5\n20260313,400\nAverage,406\nSource: the Treasury",
   "date,reference\n2026/3/2 00:00:00,0.04125\n2026-03-13T02:00:00+02:00,0.04",
 ])("reads %j", (text) => expect(referenceRates(text)).toEqual(["2026-03-02 0.04125", "2026-03-13 0.04"]));
 
