@@ -18,6 +18,7 @@ export function addWatchCommand(program: Command): void {
     .option("--unreachable-after <seconds>", "how long polls may fail before that is an alert", "60")
     .option("--timeout <seconds>", "how long one request may take", "15")
     .option("--from-now", "with a new state file, skip past alerts except those of breaches still open")
+    .option("--early", "send an early notice of every breach, before it is final")
     .action(async (options: WatchOptions) => {
       const { runWatch } = await import("../watch/run.js");
       await runWatch(options);

@@ -5,6 +5,7 @@ import { nowSeconds } from "../../src/support/time.js";
 import { type Api, ApiError } from "../client/api.js";
 import { type Freshness, fetchFreshness } from "../client/schemas.js";
 import { type Alert, pagesAfter } from "./feed.js";
+import { takeNotices } from "./notices.js";
 import { takeRevision } from "./revision.js";
 import { START_AFRESH, type Store } from "./state.js";
 import { startRecord, stopSkipping, takeAlert, takeHealth, takeTrouble } from "./transitions.js";
@@ -14,6 +15,8 @@ export interface Watcher {
   api: Api;
   store: Store;
   deliver: Deliver;
+  /** Whether to tell of any breach before it is final. */
+  early: boolean;
   intervalMs: number;
   unreachableAfterMs: number;
 }
@@ -53,7 +56,7 @@ async function reviseHistory({ api, store }: Watcher, freshness: Freshness): Pro
   return true;
 }
 
-async function poll(watcher: Watcher): Promise<void> {
+async function poll(watcher: Watcher): Promise<Freshness> {
   const { api, store } = watcher;
   const freshness = await fetchFreshness(api);
   const { demo, stale, backfilling, problem } = freshness;
@@ -73,6 +76,7 @@ async function poll(watcher: Watcher): Promise<void> {
   } else {
     store.update(takeHealth(backfilling ? store.state : stopSkipping(store.state), nowSeconds()));
   }
+  return freshness;
 }
 
 function noteFailure({ store, unreachableAfterMs }: Watcher, problem: string): void {
@@ -84,15 +88,29 @@ function noteFailure({ store, unreachableAfterMs }: Watcher, problem: string): v
   );
 }
 
+/** The feed has answered, so a fault here is no outage. The next poll asks again. */
+async function pollNotices(
+  { api, store, early }: Watcher,
+  freshness: Freshness,
+): Promise<string | undefined> {
+  try {
+    await takeNotices(api, store, freshness, early);
+  } catch (error) {
+    if (!(error instanceof ApiError)) throw error;
+    if (error.code !== "NOT_READY") return `Early notices cannot be checked. ${error.message}`;
+  }
+  return undefined;
+}
+
 export async function watchForever(watcher: Watcher): Promise<never> {
   let isFirstPoll = true;
   let lastProblem: string | undefined;
   await emptyOutbox(watcher);
   for (;;) {
     try {
-      await poll(watcher);
-      if (lastProblem !== undefined) log("The API answers again.");
-      lastProblem = undefined;
+      const problem = await pollNotices(watcher, await poll(watcher));
+      if (problem !== lastProblem) log(problem ?? "The API answers again.");
+      lastProblem = problem;
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       const problem = error.code === "BAD_CURSOR" ? `${error.message} ${START_AFRESH}` : error.message;

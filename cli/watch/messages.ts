@@ -10,6 +10,7 @@ export const Message = z.object({
   id: z.string(),
   type: z.enum([
     "asc.alert",
+    "asc.notice",
     "asc.retracted",
     "asc.corrected",
     "indexer.stale",
@@ -65,6 +66,23 @@ export function retractionMessage(alert: Alert, demo: boolean): Message {
     text: marked(text, demo),
     data: alert,
   };
+}
+
+export function noticeMessage(notice: Alert, demo: boolean): Message {
+  const { id, prime, constraint, slack, rulebook, complete } = notice;
+  const timestamp = isoTime(notice.timestamp);
+  const text =
+    `Early notice, not final. ${prime}: ${CONSTRAINT_LABELS[constraint]} was seen BREACHED at ${timestamp}, ` +
+    `under the ${rulebook.toLowerCase()} rulebook. Slack: ${formatUsd(parseDecimal(slack ?? "0"))}.` +
+    (complete ? "" : " The figures had gaps, so check them before you act.") +
+    " The final alert or a retraction will follow.";
+  return { id, type: "asc.notice", timestamp, demo, text: marked(text, demo), data: notice };
+}
+
+export function noticeRetractionMessage(notice: Alert, demo: boolean): Message {
+  const message = retractionMessage(notice, demo);
+  const text = `${notice.prime}: final history does not confirm the early notice that ${CONSTRAINT_LABELS[notice.constraint]} was BREACHED at ${message.timestamp}.`;
+  return { ...message, id: `${notice.id}_retracted`, text: marked(text, demo) };
 }
 
 /** One message for them all, since one added venue changes the slack of every past alert. */

@@ -24,6 +24,7 @@ export interface WatchOptions {
   unreachableAfter: string;
   timeout: string;
   fromNow?: true;
+  early?: true;
 }
 
 function parseSecondsAsMs(flag: string, text: string, least: number): number {
@@ -56,5 +57,5 @@ export async function runWatch(options: WatchOptions): Promise<never> {
   // The state file is always current, so there is nothing to finish first.
   for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(0));
   log(`Watching ${feed.prime ?? "every Prime"} under the ${feed.rulebook} rulebook. State: ${options.state}`);
-  return watchForever({ api, store, deliver, intervalMs, unreachableAfterMs });
+  return watchForever({ api, store, deliver, early: options.early === true, intervalMs, unreachableAfterMs });
 }

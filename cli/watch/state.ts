@@ -32,6 +32,8 @@ const State = z.object({
   record: z.array(Alert).default([]),
   /** Null until the next poll, in a new file or in one that was written without a record. */
   recordFrom: z.number().nullable().default(null),
+  /** The early notices that have ended in neither an alert nor a retraction. */
+  notices: z.array(Alert).default([]),
   /** The run of history that `openBreaches` and `record` are known to agree with. */
   historyId: z.string().nullable(),
 });
@@ -86,6 +88,7 @@ const newState = (feed: Feed, fromNow: boolean): State => ({
   openBreaches: [],
   record: [],
   recordFrom: null,
+  notices: [],
   historyId: null,
 });
 

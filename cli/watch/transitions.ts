@@ -5,7 +5,8 @@ import type { State } from "./state.js";
 /** Keeps the state file, which is written whole for each message, under a megabyte. */
 const MAX_RECORD = 2_000;
 
-export const seriesOf = ({ prime, constraint }: Alert): string => `${prime}/${constraint}`;
+export const seriesOf = ({ prime, constraint }: Pick<Alert, "prime" | "constraint">): string =>
+  `${prime}/${constraint}`;
 
 export const trackBreaches = (open: readonly Alert[], alert: Alert): Alert[] => [
   ...open.filter((other) => seriesOf(other) !== seriesOf(alert)),

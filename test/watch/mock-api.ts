@@ -12,8 +12,9 @@ const schema = buildSchema(`
   type Query {
     freshness: Freshness!
     primes: [Prime!]!
+    assessment(prime: String!, rulebook: Rulebook = SPEC): Assessment!
     alerts(prime: String, rulebook: Rulebook = SPEC, first: Int, after: String): AlertPage!
-    breaches(prime: String, rulebook: Rulebook = SPEC, from: Timestamp, to: Timestamp, first: Int, after: String): BreachPage!
+    breaches(prime: String, rulebook: Rulebook = SPEC, open: Boolean, from: Timestamp, to: Timestamp, first: Int, after: String): BreachPage!
     ascSummary(prime: String!, from: Timestamp!, to: Timestamp!, rulebook: Rulebook = SPEC): AscSummary
     incentive(prime: String!, from: Timestamp!, to: Timestamp!, baseRate: Decimal!, referenceRate: Decimal!, rulebook: Rulebook = SPEC): Decimal
   }
@@ -21,7 +22,9 @@ const schema = buildSchema(`
   type Prime { name: String!, ascExempt: Boolean!, maxPctLatentAsc: Decimal }
   type AscSummary { average: Decimal!, lowest: Decimal!, complete: Boolean! }
   type Alert { id: ID!, timestamp: Timestamp!, prime: String!, rulebook: Rulebook!, constraint: String!, previous: String!, status: String!, slack: Decimal, complete: Boolean! }
-  type Breach { id: ID!, constraint: String!, openedAt: Timestamp!, closedAt: Timestamp, worstSlack: Decimal!, final: Boolean!, complete: Boolean!, causes: [Cause!]! }
+  type Assessment { basis: String!, timestamp: Timestamp!, complete: Boolean!, slacks: [Slack!]! }
+  type Slack { constraint: String!, slack: Decimal }
+  type Breach { id: ID!, prime: String!, rulebook: Rulebook!, constraint: String!, openedAt: Timestamp!, closedAt: Timestamp, worstSlack: Decimal!, final: Boolean!, complete: Boolean!, causes: [Cause!]! }
   type Cause { kind: String!, venue: String!, token: String!, network: String!, deltaUsd: Decimal!, transactionHash: String }
   type PageInfo { endCursor: String, hasNextPage: Boolean! }
   type AlertPage { items: [Alert!]!, pageInfo: PageInfo! }

@@ -50,9 +50,13 @@ export async function setUp(...alerts: ReturnType<typeof alert>[]) {
     alerts,
     error: undefined as Error | undefined,
     lastArguments: {},
+    openBreaches: [] as object[],
+    assessment: undefined as object | undefined,
     page: undefined as typeof page<any> | undefined,
   };
   const api = await mockApi({
+    breaches: () => ({ items: feed.openBreaches }),
+    assessment: () => feed.assessment,
     alerts: (args: any) => {
       feed.lastArguments = args;
       return feed.error ?? (feed.page ?? page)(feed.alerts, args.after);
@@ -75,7 +79,7 @@ export async function setUp(...alerts: ReturnType<typeof alert>[]) {
 
   /** Waits for several more polls, so that a message too many would have come by then. */
   async function settle() {
-    const target = api.requests + 10;
+    const target = api.requests + 15;
     await waitFor("more polls", () => api.requests >= target);
   }
 
