@@ -1,4 +1,5 @@
 import { parseFrom } from "../../service/start-point.js";
+import { subjectOf } from "../../src/deployment/doubts.js";
 import { loadDeployment } from "../../src/deployment/load.js";
 import { createPlan } from "../../src/deployment/plan.js";
 import { createFreshQuotes } from "../../src/prices/offchain/fresh-quotes.js";
@@ -10,6 +11,7 @@ import { UserError } from "../../src/support/errors.js";
 import { deploymentPath } from "../../src/support/paths.js";
 import { printable } from "../../src/support/text.js";
 import { nowSeconds } from "../../src/support/time.js";
+import { type Check, warned } from "./check.js";
 import { checkUrls } from "./connection.js";
 import { checkDeclared } from "./declared.js";
 import { checkNetwork } from "./network.js";
@@ -25,7 +27,16 @@ export interface DoctorFlags {
 }
 
 async function examineDeployment(flags: DoctorFlags, settings: Settings): Promise<Section[]> {
-  const { document, deployment } = loadDeployment(deploymentPath(flags.deployment ?? settings.deployment));
+  const names: Check[] = [];
+  const { document, deployment } = loadDeployment(
+    deploymentPath(flags.deployment ?? settings.deployment),
+    (doubt) => {
+      const until = doubt.isGap ? ` Until then, ${doubt.prime.name}'s figures are incomplete.` : "";
+      names.push(
+        warned(subjectOf(doubt), doubt.message, `Correct it, or give it a clearly different name.${until}`),
+      );
+    },
+  );
   const from = parseFrom(flags.from ?? "beginning");
   const chainIds = deployment.networks.map(({ chainId }) => chainId).filter((id) => settings.rpcUrls.has(id));
   if (chainIds.length === 0) {
@@ -56,7 +67,12 @@ async function examineDeployment(flags: DoctorFlags, settings: Settings): Promis
   // The indexer judges a declared amount by the time of the chains.
   const times = reports.flatMap(({ head }) => head?.timestamp ?? []);
   const declared = checkDeclared(plan, times.length > 0 ? Math.max(...times) : nowSeconds());
-  return [{ name: "Start", checks: startChecks }, ...reports, { name: "Declared", checks: declared }];
+  return [
+    { name: "Deployment", checks: names },
+    { name: "Start", checks: startChecks },
+    ...reports,
+    { name: "Declared", checks: declared },
+  ];
 }
 
 export async function runDoctor(flags: DoctorFlags): Promise<void> {

@@ -1,4 +1,3 @@
-import type { Plan } from "../../src/deployment/plan.js";
 import type { DecimalMark } from "../../src/input/amount.js";
 import { readShare } from "../../src/input/ratio.js";
 import { readNamed } from "../../src/input/text.js";
@@ -61,13 +60,6 @@ function warnOfNoMinting(evaluations: readonly Evaluation[]): void {
     log(`Warning: dabMinting=counts adds nothing, since no row has the protocol "${MINTING_PROTOCOL}".`);
 }
 
-async function planOf(file: string): Promise<Plan> {
-  const { loadDeployment } = await import("../../src/deployment/load.js");
-  const { createPlan } = await import("../../src/deployment/plan.js");
-  const { document } = loadDeployment(file);
-  return createPlan({ deployment: document, chainIds: [], startBlocks: {}, defillama: false, demo: false });
-}
-
 /** `--at` picks one of several dates, and otherwise only sets the date that is printed. */
 function evaluationsAt(evaluations: Evaluation[], at: number | undefined): Evaluation[] {
   if (at === undefined) return evaluations;
@@ -83,7 +75,10 @@ export async function runEvaluate(file: string | undefined, options: EvaluateOpt
   if (file === undefined && process.stdin.isTTY) {
     throw new UserError("No positions to read. Name a CSV or JSON file, or pipe one in.");
   }
-  const plan = options.deployment === undefined ? undefined : await planOf(options.deployment);
+  const plan =
+    options.deployment === undefined
+      ? undefined
+      : (await import("../../src/deployment/load.js")).loadDeployment(options.deployment).plan;
   const defaultOwner = readNamed("--owner", options.owner, (text) => readOwner(text, plan?.primes));
   const warningRatio = readNamed("--warning-ratio", options.warningRatio, readShare) ?? plan?.warningRatio;
   const at = readNamed("--at", options.at, readTime);

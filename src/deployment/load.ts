@@ -1,9 +1,12 @@
 import { readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { readJsonText } from "../input/json.js";
+import { log } from "../settings/log.js";
 import { codeOf, UserError } from "../support/errors.js";
 import { decodeText } from "../support/text.js";
 import type { Path } from "./cross-check.js";
+import { type DeploymentDoubt, deploymentDoubts, subjectOf } from "./doubts.js";
+import { createPlan, type Plan } from "./plan.js";
 import { type Deployment, LISTS } from "./schema.js";
 import { formatPath, validateDeployment } from "./validate.js";
 
@@ -32,8 +35,13 @@ function readObject(file: string): JsonObject {
   throw new UserError(`${file} must hold one JSON object. See docs/deployment.md.`);
 }
 
-/** Reads a deployment file and the files that it includes, and validates the whole. */
-export function loadDeployment(file: string): LoadedDeployment {
+const logDoubt = (doubt: DeploymentDoubt): void => log(`Warning: ${subjectOf(doubt)}: ${doubt.message}`);
+
+/**
+ * Reads a deployment file and the files that it includes, validates the whole, and warns of likely slips.
+ * Its plan has no network indexed.
+ */
+export function loadDeployment(file: string, warn = logDoubt): LoadedDeployment & { plan: Plan } {
   const { include = [], ...root } = readObject(file);
   if (!Array.isArray(include) || include.some((entry) => typeof entry !== "string")) {
     throw new UserError(`${file}: "include" must be a list of file paths.`);
@@ -61,5 +69,14 @@ export function loadDeployment(file: string): LoadedDeployment {
       ? `${origin.file} ${formatPath([list, origin.index, ...rest])}`
       : `${file} ${formatPath(path)}`;
   }
-  return { document, deployment: validateDeployment(document, locate) };
+  const deployment = validateDeployment(document, locate);
+  const plan = createPlan({
+    deployment: document,
+    chainIds: [],
+    startBlocks: {},
+    defillama: false,
+    demo: false,
+  });
+  for (const doubt of deploymentDoubts(plan)) warn(doubt);
+  return { document, deployment, plan };
 }

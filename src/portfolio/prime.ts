@@ -1,3 +1,4 @@
+import { deploymentDoubts } from "../deployment/doubts.js";
 import { mintingVenueId } from "../deployment/minting.js";
 import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
 import type { PositionValue } from "../rules/position.js";
@@ -33,7 +34,10 @@ export function primeGaps(plan: Plan, prime: Prime, gapsOf: (venue: Venue) => re
       network: name,
       message: `${name} has no RPC URL, so its venues are left out. Set ${rpcVariable(chainId)}.`,
     }));
-  return [...skipped, ...mintingGaps(plan, prime), ...venues.flatMap(gapsOf)];
+  const doubts = deploymentDoubts(plan)
+    .filter((doubt) => doubt.isGap && doubt.prime === prime)
+    .map(({ venue, message }) => ({ network: venue?.networkName ?? "", venue: venue?.id, message }));
+  return [...skipped, ...doubts, ...mintingGaps(plan, prime), ...venues.flatMap(gapsOf)];
 }
 
 export function primeTotals(

@@ -1,7 +1,10 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
+import { deploymentDoubts, subjectOf } from "../../src/deployment/doubts.js";
 import { loadDeployment } from "../../src/deployment/load.js";
+import { primeGaps } from "../../src/portfolio/prime.js";
+import { deploymentPath } from "../../src/support/paths.js";
 import { runCli, scratchFolder } from "../support/cli.js";
 
 const folder = scratchFolder();
@@ -169,6 +172,74 @@ it("reads a file as editors save it", () => {
   ]) {
     expect(loadDeployment(save(saved)).deployment).toEqual(deployment);
   }
+});
+
+it("reads comments, trailing commas, and amounts, shares and dates as people type them", () => {
+  const loan = {
+    id: "loan",
+    kind: "declared",
+    owner: "Spark",
+    network: "1",
+    protocol: "Galaxy",
+    tokens: ["USDC"],
+  };
+  const withLoan = (amount: string, date: string) =>
+    JSON.stringify({ ...valid(), venues: [{ ...loan, amounts: [{ date, amount }] }] }, null, 2);
+  const typed = withLoan("85,000,000", "Nov 30, 2026")
+    .replace('"0.25"', '"25%" /* at most */')
+    .replace(/\n}$/, ", // End\n}");
+  expect(loadDeployment(save(typed)).deployment).toEqual(
+    loadDeployment(save(withLoan("85000000", "2026-11-30"))).deployment,
+  );
+});
+
+describe("a likely slip", () => {
+  const reserve = {
+    id: "reserve",
+    kind: "declared",
+    owner: "Spark",
+    network: "Ethereum",
+    protocol: "Galaxy",
+    tokens: ["FUND"],
+  };
+  it.each<[string, boolean, (deployment: any) => unknown]>([
+    ['venue idle: The protocol "Aavee"', true, (d) => Object.assign(d.venues[0], { protocol: "Aavee" })],
+    ['venue idle: The protocol "Ethena"', false, (d) => Object.assign(d.venues[0], { protocol: "Ethena" })],
+    [
+      'Prime Spark: The protocol "ALM Proxi"',
+      true,
+      (d) => Object.assign(d.primes[0], { almProxy: "ALM Proxi" }),
+    ],
+    [
+      "Did you mean Base?",
+      true,
+      (d) => {
+        d.networks[0].chainId = 8453;
+        d.venues[0].protocol = "PSM3";
+      },
+    ],
+    [
+      "venue reserve: Its amounts count FUND",
+      true,
+      (d) => {
+        d.tokens.push({ ...d.tokens[0], symbol: "FUND", address: address("9") });
+        d.venues.push({ ...reserve, amounts: [{ date: "2026-11-30", amount: "$5M" }] });
+      },
+    ],
+  ])("%s is a warning and a gap: %s", (message, isSlip, edit) => {
+    const warnings: string[] = [];
+    const { plan } = loadDeployment(
+      edited(edit),
+      (doubt) => void warnings.push(`${subjectOf(doubt)}: ${doubt.message}`),
+    );
+    expect(warnings).toEqual(isSlip ? [expect.stringContaining(message)] : []);
+    const gaps = primeGaps(plan, plan.primes[0]!, () => []).filter((gap) => !gap.message.includes("RPC URL"));
+    expect(gaps).toHaveLength(warnings.length);
+  });
+
+  it("is not in the shipped deployment", () => {
+    expect(deploymentDoubts(loadDeployment(deploymentPath(undefined)).plan)).toEqual([]);
+  });
 });
 
 it("names the line of a JSON error, a missing file, and a key that appears twice", () => {

@@ -18,8 +18,11 @@ interface Options {
   input?: string | Uint8Array;
 }
 
-/** Starts the built command, with none of the developer's own endpoints or settings. */
-export function spawnCli(args: string[], { env, cwd, input }: Options = {}): RunningCli {
+/** Starts the built command, with none of the developer's own endpoints or settings, and away from their .env files. */
+export function spawnCli(
+  args: string[],
+  { env, cwd = packagePath("test"), input }: Options = {},
+): RunningCli {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(PONDER_|SKY_ASC_|DATABASE_)/.test(name),
   );
