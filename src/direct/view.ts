@@ -13,3 +13,6 @@ export interface DirectView {
   /** History takes over once it is indexed to this second, so that the figures never go back in time. */
   until: number;
 }
+
+export const isAhead = ({ until }: DirectView, indexedTo: number | undefined): boolean =>
+  (indexedTo ?? 0) < until;

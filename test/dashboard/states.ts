@@ -3,7 +3,8 @@ import { eachAssessment, type Rewrites, refusal } from "./browser.js";
 import { crowd } from "./crowd.js";
 import { eventually, press, refresh, type Suite, textOf } from "./suite.js";
 
-const freshness = (change: object) => (data: any) => void Object.assign(data.freshness, change);
+const freshness = (change: object) => (data: any) =>
+  void Object.assign(data.freshness, { direct: null }, change);
 
 const allCompliant = eachAssessment((assessment) => {
   for (const each of [assessment, ...assessment.slacks])
@@ -64,6 +65,48 @@ export function stateTests({ blankPage, open, url }: Suite) {
     await refresh(page);
     await eventually(() => textOf(page, "h1")).toBe("No breach is seen, but the figures are incomplete");
     expect(await textOf(page, '.primes tr:has-text("Obex")')).toContain("Incomplete: 1 gap");
+  });
+
+  it("shows a direct reading as current, with its breach, before anything is indexed", async () => {
+    const direct = eachAssessment((assessment) => Object.assign(assessment, { basis: "DIRECT" }));
+    const behind = { historyStart: null, indexedTo: null, stale: true, backfilling: true };
+    const reading = { timestamp: 1_800_000_000, stale: false };
+    const rewrites: Rewrites = {
+      Indexer: freshness({ ...behind, direct: reading }),
+      Prime: direct,
+      Breaches({ page }, { open: isOpen }) {
+        const seen = {
+          basis: "DIRECT",
+          open: true,
+          openedAt: reading.timestamp,
+          closedAt: null,
+          final: false,
+        };
+        const facts = {
+          id: "seen",
+          prime: "Spark",
+          constraint: "DAB",
+          worstSlack: "-5",
+          complete: true,
+          causes: [],
+        };
+        Object.assign(page, {
+          items: isOpen ? [{ ...seen, ...facts }] : [],
+          pageInfo: { hasNextPage: false },
+        });
+      },
+    };
+    const page = await open("?prime=Spark", rewrites);
+    expect(await textOf(page, ".banners")).toContain("The latest figures are read directly from the chains.");
+    expect(await textOf(page, "#standing")).toContain("Direct reading");
+    expect(await textOf(page, ".prime-title .badge")).not.toMatch(/^Last known/);
+    expect(await textOf(page, "#history")).toContain("Nothing is indexed yet");
+    expect(await textOf(page, ".breach")).toMatch(/Open\s+Not final.*First seen.*A direct reading saw it/s);
+    expect(await page.locator(".breach a").count()).toBe(0);
+
+    rewrites.Indexer = freshness({ ...behind, direct: { ...reading, stale: true } });
+    await refresh(page);
+    await eventually(() => textOf(page, ".prime-title .badge")).toMatch(/^Last known/);
   });
 
   it("tells of a breach under the other rulebook, and of a limit that is not set", async () => {
@@ -149,6 +192,7 @@ export function stateTests({ blankPage, open, url }: Suite) {
               {
                 ...model,
                 id: "open",
+                open: true,
                 closedAt: null,
                 openedAt: model.openedAt - 999,
                 final: false,

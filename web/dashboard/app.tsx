@@ -28,10 +28,11 @@ function Page({ route, indexer, summaries }: PageProps): VNode {
       </p>
     );
   }
-  const { historyStart, indexedTo } = indexer.freshness;
-  if (historyStart === null || indexedTo === null)
+  const { historyStart, indexedTo, direct } = indexer.freshness;
+  const indexed =
+    historyStart === null || indexedTo === null ? undefined : { from: historyStart, to: indexedTo + 1 };
+  if (!indexed && !direct)
     return <Empty>There are no figures yet. They appear here once the opening balances are read.</Empty>;
-  const indexed = { from: historyStart, to: indexedTo + 1 };
   if (!route.prime)
     return <Overview rulebook={route.rulebook} summaries={summaries} indexer={indexer} indexed={indexed} />;
   return <PrimePage prime={route.prime} route={route} networks={indexer.networks} indexed={indexed} />;
@@ -87,8 +88,9 @@ function Frame({ indexer }: { indexer: Polled<Indexer> }): VNode {
 export function App(): VNode {
   const indexer = usePolled([], loadIndexer);
   const freshness = indexer.data?.freshness;
+  const isOld = freshness?.direct?.stale ?? (freshness?.stale || freshness?.backfilling);
   return (
-    <LastKnown.Provider value={Boolean(indexer.error || freshness?.stale || freshness?.backfilling)}>
+    <LastKnown.Provider value={Boolean(indexer.error || isOld)}>
       <Frame indexer={indexer} />
     </LastKnown.Provider>
   );

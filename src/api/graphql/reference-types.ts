@@ -1,7 +1,9 @@
 import type { Network } from "../../deployment/plan.js";
+import { isAhead } from "../../direct/view.js";
 import type { SecondOpinion } from "../../portfolio/second-opinions.js";
 import { divideDown, type Usd, WAD } from "../../rules/decimal.js";
 import type { Prime } from "../../rules/prime.js";
+import { nowSeconds } from "../../support/time.js";
 import type { Freshness, NetworkFreshness } from "../queries/freshness.js";
 import type { TokenPrice } from "../queries/prices.js";
 import { BasisEnum, builder } from "./builder.js";
@@ -131,6 +133,19 @@ const NetworkFreshnessType = builder.objectRef<NetworkFreshness>("NetworkFreshne
   }),
 });
 
+const DirectFreshnessType = builder
+  .objectRef<{ timestamp: number; stale: boolean }>("DirectFreshness")
+  .implement({
+    description: "The direct reading that gives the current figures while history is behind.",
+    fields: (t) => ({
+      timestamp: t.expose("timestamp", {
+        type: "Timestamp",
+        description: "The time of the newest block read.",
+      }),
+      stale: t.exposeBoolean("stale", { description: "Whether its age too is past the server's limit." }),
+    }),
+  });
+
 export const FreshnessType = builder.objectRef<Freshness>("Freshness").implement({
   description: "How current history is. While it is behind, the current figures come from direct readings.",
   fields: (t) => ({
@@ -162,6 +177,17 @@ export const FreshnessType = builder.objectRef<Freshness>("Freshness").implement
     problem: t.exposeString("problem", {
       nullable: true,
       description: "Why it is stale, naming the network.",
+    }),
+    direct: t.field({
+      type: DirectFreshnessType,
+      nullable: true,
+      description: "Null while the current figures come from history.",
+      resolve({ indexedTo }, _args, { options }) {
+        const view = options.direct();
+        if (!view || !isAhead(view, indexedTo ?? undefined)) return null;
+        const { timestamp } = view.reading;
+        return { timestamp, stale: nowSeconds() - timestamp > options.settings.maxLagSeconds };
+      },
     }),
     networks: t.expose("networks", {
       type: [NetworkFreshnessType],

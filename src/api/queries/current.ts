@@ -1,5 +1,5 @@
 import type { Plan, Token } from "../../deployment/plan.js";
-import type { DirectView } from "../../direct/view.js";
+import { type DirectView, isAhead } from "../../direct/view.js";
 import type { PrimePortfolio } from "../../portfolio/portfolio.js";
 import { venuesOf } from "../../portfolio/prime.js";
 import { assessFigures } from "../../rules/assess.js";
@@ -12,7 +12,7 @@ import type { ApiOptions, Backend } from "../backend.js";
 import type { Assessments } from "./assessments.js";
 import type { HeldPosition } from "./positions.js";
 import { pricesAt, type TokenPrice } from "./prices.js";
-import { type Progress, rangeOf } from "./progress.js";
+import { rangeOf } from "./progress.js";
 import { snapshotOf } from "./snapshot.js";
 
 /** The figures of now: history's while it is current, and else a direct reading's. */
@@ -72,13 +72,10 @@ function directCurrent({ plan, portfolio, reading: { timestamp } }: DirectView):
 
 const directCurrents = new WeakMap<DirectView, Current>();
 
-const isAhead = ({ until }: DirectView, progress: Progress | undefined): boolean =>
-  (progress?.range?.end ?? 0) < until;
-
 export async function currentOf(options: ApiOptions, backend: Backend): Promise<Current> {
   const view = options.direct();
   const loading = snapshotOf(backend);
-  if (view && isAhead(view, (await within(DATABASE_MS, loading))?.progress)) {
+  if (view && isAhead(view, (await within(DATABASE_MS, loading))?.progress.range?.end)) {
     const current = directCurrents.get(view) ?? directCurrent(view);
     directCurrents.set(view, current);
     return current;

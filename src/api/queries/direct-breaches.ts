@@ -8,7 +8,7 @@ import { newestFirst } from "./paging.js";
 export interface Amendments {
   /** Those that history does not have yet, newest first. */
   added: Breach[];
-  /** The series whose breach is open in history, and over by a reading that has no gap. */
+  /** The series whose breach is open in history, and over by the reading. */
   ended: string[];
 }
 
@@ -22,8 +22,8 @@ export async function amendmentsOf(
   const open =
     indexedTo === undefined
       ? []
-      : await database.query<{ series: string; prime: string }>(
-          `select series, prime from ${schema}.breach
+      : await database.query<{ series: string }>(
+          `select series from ${schema}.breach
            where rulebook = $1 and opened_at <= $2 and (closed_at is null or closed_at > $2)`,
           [rulebook, indexedTo],
         );
@@ -35,12 +35,8 @@ export async function amendmentsOf(
       const subject = subjectOf(row, openedAt, "direct breach");
       return { ...subject, basis: "DIRECT", open: true, closedAt: null, worstSlack, final: false };
     });
-  const isWhole = (name: string): boolean =>
-    view.portfolio.primes.some(({ prime, gaps }) => prime.name === name && gaps.length === 0);
   return {
     added: seen.filter(({ key }) => !open.some(({ series }) => series === key)).sort(newestFirst),
-    ended: open
-      .filter(({ series, prime }) => isWhole(prime) && !seen.some(({ key }) => key === series))
-      .map(({ series }) => series),
+    ended: open.filter(({ series }) => !seen.some(({ key }) => key === series)).map(({ series }) => series),
   };
 }

@@ -2,7 +2,7 @@ import { request } from "./client.js";
 import type { Assessment, Indexer, PositionChange, Rulebook, Summary } from "./types.js";
 
 const FIGURES = `fragment Figures on Assessment {
-  prime rulebook timestamp status complete asc requiredAsc restingAsc latentAsc collateralPortfolio
+  prime rulebook basis timestamp status complete asc requiredAsc restingAsc latentAsc collateralPortfolio
   slacks { constraint status slack actual threshold }
   gaps { message network venue token }
   debt { debtUsd positionsUsd differenceUsd }
@@ -17,7 +17,7 @@ const DETAIL = `fragment Detail on Assessment {
 } ${FIGURES}`;
 
 const INDEXER = `query Indexer {
-  freshness { demo stale backfilling problem historyStart indexedTo networks { network lagSeconds stale } }
+  freshness { demo stale backfilling problem historyStart indexedTo networks { network lagSeconds stale } direct { timestamp stale } }
   networks { name indexed explorerUrl }
 }`;
 
@@ -39,16 +39,12 @@ const PRIME = `query Prime($prime: String!, $at: Timestamp) {
 
 export type Assessments = Record<Rulebook, Assessment>;
 
-/** Both of one second, or a block between them would look like a difference of the rulebooks. */
-export async function loadAssessments(
+/** In one request, so that both are of one second, and no block looks like a difference of the rulebooks. */
+export const loadAssessments = (
   prime: string,
   at: number | undefined,
   signal: AbortSignal,
-): Promise<Assessments> {
-  const both = await request<Assessments>(PRIME, { prime, at }, signal);
-  if (both.SPEC.timestamp === both.ATLAS.timestamp) return both;
-  return request(PRIME, { prime, at: Math.min(both.SPEC.timestamp, both.ATLAS.timestamp) }, signal);
-}
+): Promise<Assessments> => request(PRIME, { prime, at }, signal);
 
 const WHAT_IF = `query WhatIf($prime: String!, $rulebook: Rulebook, $at: Timestamp, $changes: [PositionChange!]!) {
   before: assessment(prime: $prime, rulebook: $rulebook, at: $at) { ...Detail }
@@ -58,7 +54,8 @@ const WHAT_IF = `query WhatIf($prime: String!, $rulebook: Rulebook, $at: Timesta
 export type Simulation = Record<"before" | "after", Assessment>;
 
 export const loadSimulation = (
-  { prime, rulebook, timestamp }: Assessment,
+  { prime, rulebook, basis, timestamp }: Assessment,
   changes: PositionChange[],
   signal: AbortSignal,
-): Promise<Simulation> => request(WHAT_IF, { prime, rulebook, at: timestamp, changes }, signal);
+): Promise<Simulation> =>
+  request(WHAT_IF, { prime, rulebook, at: basis === "DIRECT" ? undefined : timestamp, changes }, signal);

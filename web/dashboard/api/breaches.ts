@@ -4,7 +4,7 @@ import type { Breach, Rulebook } from "./types.js";
 const BREACHES = `query Breaches($prime: String, $rulebook: Rulebook, $open: Boolean, $first: Int, $after: String) {
   page: breaches(prime: $prime, rulebook: $rulebook, open: $open, first: $first, after: $after) {
     items {
-      id prime constraint openedAt closedAt worstSlack complete final
+      id prime constraint basis open openedAt closedAt worstSlack complete final
       causes { kind venue token network deltaUsd transactionHash }
     }
     pageInfo { endCursor hasNextPage }

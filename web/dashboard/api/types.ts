@@ -3,6 +3,7 @@ export type Decimal = string;
 export type Rulebook = "SPEC" | "ATLAS";
 export type Constraint = "COLLATERAL_RATIO" | "LATENT_RATIO" | "DAB";
 export type Status = "BREACHED" | "UNKNOWN" | "WARNING" | "COMPLIANT" | "EXEMPT";
+export type Basis = "HISTORY" | "DIRECT";
 export type Bucket = "RESTING" | "LATENT" | "NONE";
 export type Interval = "CHANGE" | "HOUR" | "DAY";
 export type CauseKind = "TRANSACTION" | "PRICE" | "DRIFT" | "SCHEDULE" | "OPENING";
@@ -15,6 +16,7 @@ export interface Freshness {
   historyStart: number | null;
   indexedTo: number | null;
   networks: { network: string; lagSeconds: number | null; stale: boolean }[];
+  direct: { timestamp: number; stale: boolean } | null;
 }
 
 export interface Network {
@@ -66,6 +68,7 @@ export interface Position {
 export interface Figures {
   prime: string;
   rulebook: Rulebook;
+  basis: Basis;
   timestamp: number;
   status: Status;
   complete: boolean;
@@ -106,6 +109,8 @@ export interface BreachSpan {
 export interface Breach extends BreachSpan {
   id: string;
   prime: string;
+  basis: Basis;
+  open: boolean;
   worstSlack: Decimal;
   complete: boolean;
   final: boolean;

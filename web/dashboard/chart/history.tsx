@@ -47,9 +47,10 @@ interface HistoryProps {
 }
 
 export function History({ assessment, route: { range, at }, indexed }: HistoryProps): VNode {
-  const { prime, rulebook, timestamp, slacks } = assessment;
+  const { prime, rulebook, basis, timestamp, slacks } = assessment;
   // The assessment may be a block ahead of `indexed`, and the chart must not lack a breach that it shows.
-  const known = { from: indexed.from, to: Math.max(indexed.to, timestamp + 1) };
+  const known =
+    basis === "DIRECT" ? indexed : { from: indexed.from, to: Math.max(indexed.to, timestamp + 1) };
   const period = periodOf(range, known);
   const history = usePolled(
     [prime, rulebook, range, slacks.map(({ status }) => status)],
@@ -87,3 +88,9 @@ export function History({ assessment, route: { range, at }, indexed }: HistoryPr
     </Panel>
   );
 }
+
+export const NoHistory = (): VNode => (
+  <Panel id="history" title="Slack over time">
+    <Empty>Nothing is indexed yet. The charts appear as history is read.</Empty>
+  </Panel>
+);

@@ -37,7 +37,7 @@ function verdictOf(primes: readonly Summary[], old: boolean): [Status, string] {
 export function Headline({ summaries, rulebook }: { summaries: Summaries; rulebook: Rulebook }): VNode {
   const primes = worstFirst(summaries[rulebook]).filter(({ status }) => status !== "EXEMPT");
   const [status, verdict] = verdictOf(primes, useContext(LastKnown));
-  const timestamp = summaries[rulebook][0]?.timestamp;
+  const { timestamp, basis } = summaries[rulebook][0] ?? {};
   const incomplete = primes.filter(({ complete }) => !complete).map(({ prime }) => prime);
   const other = otherRulebook(rulebook);
   const breachedElsewhere = namesWith(summaries[other], "BREACHED").filter(
@@ -52,6 +52,7 @@ export function Headline({ summaries, rulebook }: { summaries: Summaries; rulebo
         </h1>
         <p class="muted">
           {RULEBOOK_NAMES[rulebook]} rulebook · {timestamp !== undefined && <Time at={timestamp} />}
+          {basis === "DIRECT" && " · Direct reading"}
         </p>
       </div>
       {primes.flatMap(({ prime, slacks }) =>

@@ -15,7 +15,8 @@ interface OverviewProps {
   rulebook: Rulebook;
   summaries: Polled<Summaries>;
   indexer: Indexer;
-  indexed: Period;
+  /** Undefined while nothing is indexed. */
+  indexed: Period | undefined;
 }
 
 function Standings({ summaries, rulebook }: { summaries: Summaries; rulebook: Rulebook }): VNode {

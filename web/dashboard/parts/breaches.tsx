@@ -17,35 +17,47 @@ const CLOSED_AT_FIRST = 4;
 const CLOSED_PER_CLICK = 20;
 
 interface Surroundings {
-  indexed: Period;
+  /** Undefined while nothing is indexed. */
+  indexed: Period | undefined;
   networks: readonly Network[];
+}
+
+/** History gives a breach's length. Before it has the end, a direct reading can only tell that it is over. */
+function Standing({ breach, seconds }: { breach: Breach; seconds: number }): VNode {
+  if (!breach.open)
+    return <Tag>{breach.closedAt === null ? "Over by now" : `Closed after ${duration(seconds)}`}</Tag>;
+  return (
+    <span class="badge tone-breached">
+      <StatusIcon status="BREACHED" />
+      {breach.basis === "DIRECT" ? "Open" : `Open for ${duration(seconds)}`}
+    </span>
+  );
 }
 
 function BreachItem({ breach, indexed, networks }: { breach: Breach } & Surroundings): VNode {
   const { prime, constraint, openedAt, closedAt } = breach;
-  const seconds = Math.max(1, (closedAt ?? indexed.to) - openedAt);
-  const range = periodAround(openedAt + seconds / 2, Math.max(seconds * 3, 600), indexed);
+  const seconds = Math.max(1, (closedAt ?? indexed?.to ?? openedAt) - openedAt);
+  const range =
+    indexed && breach.basis === "HISTORY"
+      ? periodAround(openedAt + seconds / 2, Math.max(seconds * 3, 600), indexed)
+      : undefined;
   return (
     <li class="breach">
       <div>
         <h3>
-          {prime}: {RULES[constraint].name}{" "}
-          {closedAt === null ? (
-            <span class="badge tone-breached">
-              <StatusIcon status="BREACHED" />
-              Open for {duration(seconds)}
-            </span>
-          ) : (
-            <Tag>Closed after {duration(seconds)}</Tag>
-          )}{" "}
+          {prime}: {RULES[constraint].name} <Standing breach={breach} seconds={seconds} />{" "}
           {!breach.final && <Tag caution>Not final</Tag>}{" "}
           {!breach.complete && <Tag caution>Opened on incomplete figures</Tag>}
         </h3>
         <p class="muted">
-          Opened{" "}
-          <Link to={{ prime, at: openedAt, range }}>
+          {range ? "Opened" : "First seen"}{" "}
+          {range ? (
+            <Link to={{ prime, at: openedAt, range }}>
+              <Time at={openedAt} />
+            </Link>
+          ) : (
             <Time at={openedAt} />
-          </Link>
+          )}
         </p>
         {closedAt !== null && (
           <p class="muted">
@@ -56,7 +68,11 @@ function BreachItem({ breach, indexed, networks }: { breach: Breach } & Surround
           Worst slack <Amount value={breach.worstSlack} />
         </p>
       </div>
-      <Causes causes={breach.causes} networks={networks} />
+      {breach.basis === "DIRECT" ? (
+        <p class="muted">A direct reading saw it. Its start and its causes follow once history is there.</p>
+      ) : (
+        <Causes causes={breach.causes} networks={networks} />
+      )}
     </li>
   );
 }
@@ -69,6 +85,7 @@ interface BreachesProps extends Surroundings {
 
 /** Give it the rulebook as its key, so that one rulebook's list never stands under the other's name. */
 export function Breaches({ prime, rulebook, ...surroundings }: BreachesProps): VNode {
+  const { indexed } = surroundings;
   const [count, setCount] = useState(CLOSED_AT_FIRST);
   const breaches = usePolled([prime, rulebook, count], (signal) =>
     loadBreaches({ prime, rulebook }, count, signal),
@@ -80,8 +97,13 @@ export function Breaches({ prime, rulebook, ...surroundings }: BreachesProps): V
         {({ items, more }) =>
           items.length === 0 ? (
             <Empty>
-              No breach is on record from <Time at={surroundings.indexed.from} /> to{" "}
-              <Time at={surroundings.indexed.to - 1} />.
+              {indexed ? (
+                <>
+                  No breach is on record from <Time at={indexed.from} /> to <Time at={indexed.to - 1} />.
+                </>
+              ) : (
+                "No breach is open, and no earlier one is indexed yet."
+              )}
             </Empty>
           ) : (
             <>

@@ -3,25 +3,43 @@ import type { Freshness, Indexer } from "../api/types.js";
 import type { Polled } from "../state/use-polled.js";
 import { Time } from "./figures.js";
 
+const figuresEnd = ({ direct, indexedTo }: Freshness): number | null => direct?.timestamp ?? indexedTo;
+
 function Lag({ freshness }: { freshness: Freshness }): VNode | null {
-  const { backfilling, stale, problem, indexedTo } = freshness;
+  const { backfilling, stale, problem, indexedTo, direct } = freshness;
+  const cause = problem?.replace(/^A backfill is in progress\. /, "");
+  if (direct && !direct.stale) {
+    return (
+      <p class="banner tone-unknown" role="status">
+        <strong>{backfilling ? "Backfill in progress." : "History is behind."}</strong> The latest figures are
+        read directly from the chains.{" "}
+        {indexedTo !== null && (
+          <>
+            Charts stop at <Time at={indexedTo} />.{" "}
+          </>
+        )}
+        {!backfilling && cause}
+      </p>
+    );
+  }
   if (!backfilling && !stale) return null;
+  const end = figuresEnd(freshness);
   return (
     <p class="banner tone-warning" role="alert">
       <strong>{backfilling ? "Backfill in progress." : "Stale data."}</strong>{" "}
-      {indexedTo !== null && (
+      {end !== null && (
         <>
-          The figures stop at <Time at={indexedTo} />; a later breach would not show.{" "}
+          The figures stop at <Time at={end} />; a later breach would not show.{" "}
         </>
       )}
-      {problem?.replace(/^A backfill is in progress\. /, "")}
+      {cause}
     </p>
   );
 }
 
 /** What qualifies every figure on the page. It stays in view while the page scrolls. */
 export function Notices({ indexer: { data, error } }: { indexer: Polled<Indexer> }): VNode {
-  const indexedTo = data?.freshness.indexedTo ?? null;
+  const end = data ? figuresEnd(data.freshness) : null;
   return (
     <aside class="banners" aria-label="State of the data">
       {data?.freshness.demo && (
@@ -32,9 +50,9 @@ export function Notices({ indexer: { data, error } }: { indexer: Polled<Indexer>
       {data && error && (
         <p class="banner alarm" role="alert">
           <strong>Not live.</strong> {error.message}{" "}
-          {indexedTo !== null && (
+          {end !== null && (
             <>
-              The figures stop at <Time at={indexedTo} />.{" "}
+              The figures stop at <Time at={end} />.{" "}
             </>
           )}
           This page keeps trying.

@@ -8,6 +8,7 @@ import { Tag } from "../parts/status.js";
 export const AsOf = ({ figures }: { figures: Figures }): VNode => (
   <>
     {RULEBOOK_NAMES[figures.rulebook]} rulebook · <Time at={figures.timestamp} />{" "}
+    {figures.basis === "DIRECT" && <Tag>Direct reading</Tag>}{" "}
     {!figures.complete && <Tag caution>Incomplete</Tag>}
   </>
 );

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { type Assessments, loadAssessments } from "../api/assessments.js";
 import type { Network } from "../api/types.js";
-import { History } from "../chart/history.js";
+import { History, NoHistory } from "../chart/history.js";
 import { Breaches } from "../parts/breaches.js";
 import { Loaded } from "../parts/loaded.js";
 import type { Period } from "../state/period.js";
@@ -19,7 +19,8 @@ import { WhatIf } from "./what-if.js";
 interface PrimeProps {
   route: Route;
   networks: readonly Network[];
-  indexed: Period;
+  /** Undefined while nothing is indexed. */
+  indexed: Period | undefined;
 }
 
 interface Answer {
@@ -38,7 +39,8 @@ function Sections({ both, at, route, networks, indexed }: Answer & PrimeProps): 
       <Standing assessment={assessment} />
       {!assessment.complete && <Gaps gaps={assessment.gaps} />}
       <div class={bound ? "with-side" : "stack"}>
-        {bound && <History assessment={assessment} route={route} indexed={indexed} />}
+        {bound &&
+          (indexed ? <History assessment={assessment} route={route} indexed={indexed} /> : <NoHistory />)}
         <div class={bound ? "stack" : "halves"}>
           <Breakdown assessment={assessment} />
           <Debt assessment={assessment} />
