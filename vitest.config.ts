@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 import { BaseSequencer, type TestSpecification } from "vitest/node";
+import { unitTests } from "./test/support/unit-tests.js";
 
 const isSlow = ({ moduleId }: TestSpecification): number =>
   Number(/\/test\/(operations|history|dashboard)\//.test(moduleId));
@@ -11,13 +12,15 @@ class SlowFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ["test/**/*.test.ts"],
+    include: mode === "unit" ? unitTests() : ["test/**/*.test.ts"],
     // Integration tests start chains and an indexer, so their limits only catch a hang.
     testTimeout: 180_000,
     hookTimeout: 240_000,
+    // Importing viem and zod anew for each file would take most of the time of the unit tests.
+    isolate: mode !== "unit",
     maxWorkers: 2,
     sequence: { sequencer: SlowFirst },
   },
-});
+}));
