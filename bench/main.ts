@@ -4,19 +4,28 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { openPostgres } from "../src/database/postgres.js";
 import { messageOf, UserError } from "../src/support/errors.js";
 import { measureApi } from "./measures/api.js";
-import { measureCold } from "./measures/cold.js";
-import { measureGrowth } from "./measures/growth.js";
-import { measureLive } from "./measures/live.js";
+import { measureDay, measurePlain } from "./measures/day.js";
+import { measureLive, measureSoak } from "./measures/live.js";
+import { measureMonth } from "./measures/month.js";
+import { measureShipped } from "./measures/shipped.js";
 import { markdownOf, type Row } from "./report.js";
 import { type Context, note, within } from "./run/context.js";
 import { Scope } from "./run/scope.js";
 
-const MEASURES = { cold: measureCold, growth: measureGrowth, api: measureApi, live: measureLive };
+const MEASURES = {
+  day: measureDay,
+  plain: measurePlain,
+  month: measureMonth,
+  live: measureLive,
+  soak: measureSoak,
+  shipped: measureShipped,
+  api: measureApi,
+};
 
 interface Flags {
   only: (keyof typeof MEASURES)[];
   scale: number;
-  budget: number;
+  against?: string;
   seed: number;
   profile?: string;
 }
@@ -35,7 +44,7 @@ const flags = new Command("npm run bench --")
   .description("Measure sky-asc beside reference Ponder apps, and print the results as Markdown.")
   .addOption(new Option("--only <measures...>", "run only these").choices(names).default(names))
   .option("--scale <factor>", "multiply the logs, rows and samples", fraction, 1)
-  .option("--budget <requests>", "RPC requests a second for each chain", whole, 500)
+  .option("--against <folder>", "also run the build in another checkout on the day's backfill")
   .option("--seed <number>", "of the synthetic history", whole, 1)
   .option("--profile <folder>", "write CPU profiles there, which slows every app")
   .parse()
@@ -62,13 +71,13 @@ async function run(scope: Scope): Promise<void> {
   const serverUrl = process.env.TEST_DATABASE_URL;
   if (!serverUrl) throw new UserError(`The benchmark needs Postgres. ${POSTGRES_HINT}`);
   const machine = await describeMachine(serverUrl);
-  const { only, scale, budget, seed, profile } = flags;
+  const { only, scale, against, seed, profile } = flags;
   const scaled = (count: number, least = 1): number => Math.max(least, Math.round(count * scale));
   const context: Context = {
     scope,
     serverUrl,
     seed,
-    budget,
+    against: against && resolve(against),
     scaled,
     profileFolder: profile && resolve(profile),
   };

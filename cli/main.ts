@@ -9,6 +9,7 @@ import { packagePath } from "../src/support/paths.js";
 import { addDemoCommand } from "./commands/demo.js";
 import { addDoctorCommand } from "./commands/doctor.js";
 import { addEvaluateCommand } from "./commands/evaluate.js";
+import { addForgetCommand } from "./commands/forget.js";
 import { addPruneCommand } from "./commands/prune.js";
 import { addReportCommand } from "./commands/report.js";
 import { addServeCommand } from "./commands/serve.js";
@@ -31,6 +32,7 @@ for (const add of [
   addServeCommand,
   addDoctorCommand,
   addPruneCommand,
+  addForgetCommand,
   addEvaluateCommand,
   addWatchCommand,
   addReportCommand,

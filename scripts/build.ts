@@ -2,7 +2,10 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { seamFiles, withSeams } from "../src/ponder/seams.js";
+import { writeFileAtomic } from "../src/support/files.js";
 import { compileStandIns } from "./stand-ins.js";
 
 const require = createRequire(import.meta.url);
@@ -18,7 +21,11 @@ async function buildNode(): Promise<void> {
   } as const;
   await build({
     ...shared,
-    entryPoints: { cli: "cli/main.ts", index: "src/rules/index.ts" },
+    entryPoints: {
+      cli: "cli/main.ts",
+      index: "src/rules/index.ts",
+      "seam-hooks": "src/ponder/seam-hooks.ts",
+    },
     splitting: true,
   });
   chmodSync("dist/cli.js", 0o755);
@@ -27,6 +34,7 @@ async function buildNode(): Promise<void> {
   const { metafile } = await build({
     ...shared,
     entryPoints: { indexer: "service/indexer-main.ts" },
+    alias: { "ponder:registry": "./src/ponder/bundled-registry.ts" },
     metafile: true,
   });
   const { dependencies } = JSON.parse(readFileSync("package.json", "utf8")) as {
@@ -35,6 +43,16 @@ async function buildNode(): Promise<void> {
   const hash = createHash("sha256").update(dependencies.ponder);
   for (const file of Object.keys(metafile.outputs)) hash.update(readFileSync(file));
   writeFileSync("dist/indexer.hash", hash.digest("hex"));
+}
+
+/** For Ponder's own commands in a checkout. `sky-asc start` adds the seams by itself where they are missing. */
+function addSeams(): void {
+  for (const url of seamFiles(import.meta.resolve("ponder"))) {
+    const source = readFileSync(url, "utf8");
+    const changed = withSeams(url.href, source);
+    // Replaced, not written to: a package manager may have linked the file from a store that others share.
+    if (changed !== source) writeFileAtomic(fileURLToPath(url), changed);
+  }
 }
 
 function buildTypes(): void {
@@ -71,5 +89,6 @@ async function buildWeb(): Promise<void> {
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 await Promise.all([buildNode(), buildWeb()]);
+addSeams();
 buildTypes();
 writeFileSync("dist/stand-ins.json", await compileStandIns());

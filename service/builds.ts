@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { type Database, quoteName, STORE } from "../src/database/database.js";
+import { newestRepair } from "../src/database/repairs.js";
 import { readNote, writeNote } from "../src/database/store.js";
 import type { PlanSpec } from "../src/deployment/plan.js";
 import { validateDeployment } from "../src/deployment/validate.js";
@@ -21,8 +22,13 @@ const FIELDS_THAT_CHANGE_NO_ROW = new Set(["note", "version", "explorerUrl", "se
 /** Of all the code that decides a row. */
 export const codeHash = (): string => readFileSync(packagePath("dist/indexer.hash"), "utf8");
 
-function schemaNameOf(spec: PlanSpec, codeHash: string, priceEpoch: unknown): string {
-  const identity = { ...spec, deployment: validateDeployment(spec.deployment), codeHash, priceEpoch };
+function schemaNameOf(
+  spec: PlanSpec,
+  codeHash: string,
+  priceEpoch: unknown,
+  repair: number | undefined,
+): string {
+  const identity = { ...spec, deployment: validateDeployment(spec.deployment), codeHash, priceEpoch, repair };
   const text = JSON.stringify(identity, (key, value: unknown) =>
     FIELDS_THAT_CHANGE_NO_ROW.has(key) ? undefined : typeof value === "bigint" ? String(value) : value,
   );
@@ -34,8 +40,9 @@ export async function registerBuild(
   database: Database,
   spec: PlanSpec,
   codeHash: string,
-): Promise<Build & { isNew: boolean }> {
-  const schema = schemaNameOf(spec, codeHash, await readNote(database, "priceEpoch"));
+): Promise<Build & { isNew: boolean; repair: number | undefined }> {
+  const repair = await newestRepair(database);
+  const schema = schemaNameOf(spec, codeHash, await readNote(database, "priceEpoch"), repair);
   const isNew =
     (await database.query(`select 1 from ${STORE}.build where schema_name = $1`, [schema])).length === 0;
   await database.query(
@@ -43,7 +50,7 @@ export async function registerBuild(
      on conflict (schema_name) do update set spec = $3, started_at = now()`,
     [schema, TABLE_FORMAT, JSON.stringify(spec)],
   );
-  return { schema, spec, isNew };
+  return { schema, spec, isNew, repair };
 }
 
 /** Points replicas and the public views at a build whose backfill has ended. */
@@ -69,16 +76,18 @@ export async function findServedBuild(
   return build;
 }
 
+export async function dropBuild(database: Database, schema: string): Promise<void> {
+  await dropSchema(database, schema);
+  await database.query(`delete from ${STORE}.build where schema_name = $1`, [schema]);
+}
+
 /** Drops every build but the published one and the one that started last. Returns their schemas. */
 export async function pruneBuilds(database: Database): Promise<string[]> {
   const old = await database.query<{ schema: string }>(
     `select schema_name as schema from ${STORE}.build
      where not is_ready and started_at < (select max(started_at) from ${STORE}.build) order by started_at`,
   );
-  for (const { schema } of old) {
-    await dropSchema(database, schema);
-    await database.query(`delete from ${STORE}.build where schema_name = $1`, [schema]);
-  }
+  for (const { schema } of old) await dropBuild(database, schema);
   return old.map(({ schema }) => schema);
 }
 

@@ -1,19 +1,13 @@
 import { once } from "node:events";
-import { ponderConfig } from "../ponder.config.js";
-import { type Database, DatabaseUnavailable } from "../src/database/database.js";
-import { createPlan, indexedNetworks } from "../src/deployment/plan.js";
-import type { Registry } from "../src/indexing/handlers.js";
-import { createNetworkLink } from "../src/indexing/network-link.js";
+import { ponderDatabase as database } from "../src/ponder/globals.js";
+import { setJob } from "../src/ponder/job.js";
 import { launchPonder } from "../src/ponder/launch.js";
 import { rewindCheckpoints } from "../src/ponder/recovery.js";
-import { createDefillamaApi } from "../src/prices/offchain/defillama-api.js";
-import { createStoredQuotes } from "../src/prices/offchain/stored-quotes.js";
 import { loadSettings } from "../src/settings/load.js";
 import { codeOf, messageOf } from "../src/support/errors.js";
 import type { FromIndexer, ToIndexer } from "./messages.js";
-import { rpcOf } from "./rpcs.js";
 
-// The indexer process: Ponder with our handlers. `sky-asc start` runs it, and restarts it when it dies.
+// The indexer process: `ponder start` on this project's Ponder app. `sky-asc start` runs it, and restarts it when it dies.
 
 /** The embedded database has no background workers to vacuum it or to trim its write-ahead log. */
 const MAINTENANCE_MS = 5 * 60_000;
@@ -25,18 +19,6 @@ process.on("disconnect", () => process.exit(0));
 const [first] = (await once(process, "message")) as [ToIndexer];
 if (first.type !== "job") throw new Error("The indexer must be started by `sky-asc start`.");
 const { schema, spec, folder, embeddedDirectory } = first.job;
-
-const settings = loadSettings();
-const plan = createPlan(spec);
-let attached: Database | undefined;
-const database: Database = {
-  query: (sql, params) =>
-    attached?.query(sql, params) ?? Promise.reject(new DatabaseUnavailable("not open yet")),
-};
-const links = indexedNetworks(plan).map((network) =>
-  createNetworkLink(plan, network, rpcOf(network, settings), database),
-);
-const rpcs = new Map(links.map(({ network, ponderRpc }) => [network.chainId, ponderRpc]));
 
 function serveEmbeddedDatabase(): void {
   process.on("message", (message: ToIndexer) => {
@@ -54,28 +36,15 @@ function serveEmbeddedDatabase(): void {
   setInterval(() => maintain().catch(() => {}), MAINTENANCE_MS).unref();
 }
 
+setJob({ spec, embeddedDirectory });
 await launchPonder({
   folder,
   schema,
-  logLevel: settings.logLevel,
-  rpcs,
-  config: ponderConfig(plan, {
-    rpcs,
-    pollingIntervalMs: settings.pollingIntervalMs,
-    database: embeddedDirectory
-      ? { kind: "pglite", directory: embeddedDirectory }
-      : { kind: "postgres", connectionString: settings.databaseUrl },
-  }),
-  async load() {
-    const tables = await import("../ponder.schema.js");
-    const { Indexer } = await import("../src/indexing/indexer.js");
-    const { registerHandlers } = await import("../src/indexing/handlers.js");
-    const defillama = spec.defillama ? createDefillamaApi(settings.defillamaUrl, settings) : undefined;
-    const indexer = new Indexer(plan, createStoredQuotes(database, defillama));
-    return { tables, register: (registry: Registry) => registerHandlers(registry, plan, indexer, links) };
-  },
-  async onDatabase(opened) {
-    attached = opened;
+  logLevel: loadSettings().logLevel,
+  config: () => import("../ponder.config.js"),
+  tables: () => import("../ponder.schema.js"),
+  handlers: () => import("../src/index.js"),
+  async onDatabase() {
     await rewindCheckpoints(database, schema);
     if (embeddedDirectory) serveEmbeddedDatabase();
     send({ type: "attached" });

@@ -1,37 +1,14 @@
-import { existsSync } from "node:fs";
-import { type Database, DatabaseUnavailable } from "../src/database/database.js";
-import { openEmbedded } from "../src/database/embedded.js";
-import { openPostgres } from "../src/database/postgres.js";
-import { fitUrlToServer, unreachableDatabase } from "../src/database/postgres-server.js";
-import { migrateStore } from "../src/database/store.js";
-import { loadSettings } from "../src/settings/load.js";
-import { UserError } from "../src/support/errors.js";
 import { forgetPriceOutages, pruneBuilds } from "./builds.js";
-import { lockFolder } from "./folder-lock.js";
-import { onShutdown, shutDown } from "./shutdown.js";
-import { embeddedDirectoryOf } from "./storage.js";
+import { openForMaintenance } from "./maintenance.js";
+import { shutDown } from "./shutdown.js";
 
 export interface PruneFlags {
   dataDir: string;
   priceOutages?: boolean;
 }
 
-async function open(dataDir: string): Promise<Database & { close(): Promise<void> }> {
-  const { databaseUrl } = loadSettings();
-  if (databaseUrl) return openPostgres(await fitUrlToServer(databaseUrl));
-  const directory = embeddedDirectoryOf(dataDir);
-  if (!existsSync(directory))
-    throw new UserError(`${dataDir} holds no database. Give --data-dir, or set DATABASE_URL.`);
-  onShutdown((await lockFolder(dataDir)).release);
-  return openEmbedded(directory);
-}
-
 export async function runPrune({ dataDir, priceOutages }: PruneFlags): Promise<void> {
-  const database = await open(dataDir);
-  onShutdown(database.close);
-  await migrateStore(database).catch((error: unknown) => {
-    throw error instanceof DatabaseUnavailable ? unreachableDatabase(error) : error;
-  });
+  const database = await openForMaintenance(dataDir);
   const dropped = await pruneBuilds(database);
   console.log(dropped.length > 0 ? `Dropped ${dropped.join(", ")}.` : "No old schema to drop.");
   if (priceOutages)

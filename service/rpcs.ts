@@ -1,24 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { describeAccountFault } from "../src/chain/complaints.js";
 import { RpcFault } from "../src/chain/endpoint.js";
-import { createRpc, type Rpc, verifyChainId } from "../src/chain/rpc.js";
+import { verifyChainId } from "../src/chain/rpc.js";
+import type { Database } from "../src/database/database.js";
+import { noteProblem } from "../src/database/network-state.js";
 import type { NetworkConfig } from "../src/deployment/schema.js";
 import { log } from "../src/settings/log.js";
 import { rpcVariable, type Settings } from "../src/settings/read.js";
+import { printable } from "../src/support/text.js";
 
-export const rpcOf = (
-  { name, chainId }: NetworkConfig,
-  settings: Settings,
-  attempts = Number.POSITIVE_INFINITY,
-): Rpc =>
-  createRpc({
-    network: name,
-    chainId,
-    urls: settings.rpcUrls.get(chainId) ?? [],
-    requestsPerSecond: settings.rpcRequestsPerSecond,
-    timeoutMs: settings.rpcTimeoutMs,
-    attempts,
-    warn: log,
-  });
+export { rpcOf } from "../src/chain/connect.js";
 
 const PROBE_TIMEOUT_MS = 5_000;
 const PROBE_PAUSE_MS = 1_000;
@@ -35,7 +26,7 @@ export async function probeNetwork(
   const faults = await Promise.all(
     options.urls.map((url) =>
       verifyChainId(url, options).catch((error: unknown) => {
-        if (error instanceof RpcFault) return error.message;
+        if (error instanceof RpcFault) return describeAccountFault(error) ?? error.message;
         throw error;
       }),
     ),
@@ -48,20 +39,24 @@ export async function waitForNetworks(
   networks: readonly NetworkConfig[],
   settings: Settings,
   unreachable: Set<string>,
+  database: Database,
 ): Promise<void> {
   await Promise.all(
     networks.map(async (network) => {
       for (let attempt = 0; ; attempt++) {
         const fault = await probeNetwork(network, settings, attempt);
         if (fault === undefined) break;
-        if (attempt === 1)
-          log(
-            `${network.name} does not answer (${fault}). Check ${rpcVariable(network.chainId)}; waiting for it.`,
-          );
+        if (attempt === 1) {
+          const problem = `${network.name} does not answer: ${fault}. Check ${rpcVariable(network.chainId)}; waiting for it.`;
+          log(problem);
+          await noteProblem(database, network.chainId, printable(problem)).catch(() => {});
+        }
         if (attempt > 0) unreachable.add(network.name);
         await sleep(attempt === 0 ? 0 : PROBE_PAUSE_MS);
       }
-      if (unreachable.delete(network.name)) log(`${network.name} answers again.`);
+      if (!unreachable.delete(network.name)) return;
+      log(`${network.name} answers again.`);
+      await noteProblem(database, network.chainId, undefined).catch(() => {});
     }),
   );
 }

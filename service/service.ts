@@ -3,12 +3,16 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type Backend, createBackend, createPendingBackend } from "../src/api/backend.js";
 import { fetchBlock } from "../src/chain/blocks.js";
 import { DatabaseUnavailable } from "../src/database/database.js";
+import { readNetworkStates } from "../src/database/network-state.js";
+import { newestRepair } from "../src/database/repairs.js";
 import { migrateStore } from "../src/database/store.js";
 import type { LoadedDeployment } from "../src/deployment/load.js";
-import type { Deployment, NetworkConfig } from "../src/deployment/schema.js";
+import type { NetworkConfig } from "../src/deployment/schema.js";
+import { planSpecOf } from "../src/deployment/selection.js";
+import type { Build } from "../src/history/build.js";
 import { loadSettings } from "../src/settings/load.js";
 import { log } from "../src/settings/log.js";
-import { rpcVariable, type Settings } from "../src/settings/read.js";
+import type { Settings } from "../src/settings/read.js";
 import { UserError } from "../src/support/errors.js";
 import { followBackfill } from "./backfill.js";
 import { codeHash, registerBuild } from "./builds.js";
@@ -33,23 +37,11 @@ interface OpenData {
   closed: AbortSignal;
 }
 
+const CHECK_REPAIRS_MS = 2_000;
 const RESTART_PAUSE_MS = 1_000;
 /** An indexer that fails this often, each time soon after its start, will not mend by itself. */
 const MAX_QUICK_FAILURES = 5;
 const QUICK_FAILURE_MS = 60_000;
-
-/** The networks that have an RPC URL. Warns of each one that has none. */
-export function selectNetworks({ networks }: Deployment, { rpcUrls }: Settings): NetworkConfig[] {
-  const connected = networks.filter(({ chainId }) => rpcUrls.has(chainId));
-  if (connected.length === 0) {
-    const variables = networks.map(({ name, chainId }) => `${rpcVariable(chainId)} for ${name}`).join(", ");
-    throw new UserError(`No network has an RPC URL. Set ${variables}; or try \`sky-asc demo\`.`);
-  }
-  for (const { name, chainId } of networks.filter((network) => !connected.includes(network))) {
-    log(`Warning: ${name} is skipped, since ${rpcVariable(chainId)} is not set. Its venues are a gap.`);
-  }
-  return connected;
-}
 
 /** Serves the API from this process, and keeps an indexer process running beside it. */
 export class Service {
@@ -95,70 +87,98 @@ export class Service {
 
   /** Runs until the data is closed. */
   async index(
-    { lock, storage, closed }: OpenData,
-    { document, deployment }: LoadedDeployment,
+    data: OpenData,
+    loaded: LoadedDeployment,
     networks: readonly NetworkConfig[],
     environment: NodeJS.ProcessEnv,
   ): Promise<void> {
+    const { storage, closed } = data;
     const settings = loadSettings(environment);
     const connected = networks.map((network) => ({ network, rpc: rpcOf(network, settings) }));
-    const spec = {
-      deployment: document,
-      chainIds: networks.map(({ chainId }) => chainId),
-      startBlocks: {},
-      defillama:
-        settings.defillama &&
-        deployment.tokens.some(({ price }) => price.some(({ kind }) => kind === "defillama")),
-      demo: this.options.demo,
-    };
+    const spec = planSpecOf(loaded, networks, settings, this.options.demo);
     const pending = createPendingBackend(storage.database, spec);
     const readDirectly = (): void => {
       if (this.direct) return;
       this.direct = new DirectReadings(pending.plan, settings, storage.database, () => this.backend);
       void this.direct.run(closed);
     };
+    const awaitNetworks = (): Promise<void> =>
+      waitForNetworks(networks, settings, this.unreachable, storage.database);
     const startBlocks = await resolveStartBlocks(storage.database, this.options.from, connected, () => {
       this.backend = pending;
       readDirectly();
-      return waitForNetworks(networks, settings, this.unreachable);
+      return awaitNetworks();
     });
-    const { isNew, ...build } = await registerBuild(storage.database, { ...spec, startBlocks }, codeHash());
-    if (!this.options.demo)
-      log(`${isNew ? "Indexing into the new" : "Resuming the"} schema ${build.schema}.`);
-    const backend = createBackend(storage.database, build);
 
-    for (let quickFailures = 0; !closed.aborted; await sleep(RESTART_PAUSE_MS)) {
-      const job = {
-        ...build,
-        folder: join(this.dataDir, "app"),
-        embeddedDirectory: storage.embeddedDirectory,
+    // Each repair starts history over, in a build of its own.
+    for (const damaged: string[] = []; !closed.aborted; ) {
+      const { isNew, repair, ...build } = await registerBuild(
+        storage.database,
+        { ...spec, startBlocks },
+        codeHash(),
+      );
+      if (!this.options.demo)
+        log(`${isNew ? "Indexing into the new" : "Resuming the"} schema ${build.schema}.`);
+      const backend = createBackend(storage.database, build);
+      const ending = new AbortController();
+      const ended = ending.signal;
+      closed.addEventListener("abort", () => ending.abort(), { signal: ended });
+      ended.addEventListener("abort", () => this.indexer?.stop("SIGTERM"));
+      const checkRepairs = async (): Promise<void> => {
+        if ((await newestRepair(storage.database)) !== repair) ending.abort();
       };
-      try {
-        await storage.reclaim(build.schema);
-        if (this.backend !== backend) void followBackfill(backend, build, closed);
+      // `sky-asc forget` orders a repair from outside. The indexer stops by itself after ordering one.
+      const watching = setInterval(() => checkRepairs().catch(() => {}), CHECK_REPAIRS_MS);
+      await this.keepIndexing(data, build, environment, ended, async () => {
+        await checkRepairs();
+        if (ended.aborted) return;
+        if (this.backend !== backend) void followBackfill(backend, build, [...damaged], ended);
         this.backend = backend;
         readDirectly();
-        await waitForNetworks(networks, settings, this.unreachable);
+        await awaitNetworks();
+        // Where the network was indexed before, it is the node that lags, and the indexer waits for it.
+        const known = await readNetworkStates(storage.database);
+        const unknown = connected.filter(({ network }) => !known.get(network.chainId)?.wasReached);
         await Promise.all(
-          connected.map(({ network, rpc }) => checkStartBlock(network, fetchBlock(rpc, "latest"))),
+          unknown.map(({ network, rpc }) => checkStartBlock(network, fetchBlock(rpc, "latest"))),
         );
-        if (closed.aborted) return;
+      }).finally(() => clearInterval(watching));
+      damaged.push(build.schema);
+    }
+  }
+
+  /** Starts one indexer process after another on a build. `prepare` runs before each, while none has the database. */
+  private async keepIndexing(
+    { lock, storage, closed }: OpenData,
+    build: Build,
+    environment: NodeJS.ProcessEnv,
+    ended: AbortSignal,
+    prepare: () => Promise<void>,
+  ): Promise<void> {
+    const job = { ...build, folder: join(this.dataDir, "app"), embeddedDirectory: storage.embeddedDirectory };
+    for (let quickFailures = 0; !closed.aborted; ) {
+      try {
+        await storage.reclaim(build.schema);
+        await prepare();
+        if (ended.aborted) return;
         this.indexer = await storage.lend(() =>
           spawnIndexer(job, { ...environment, DATABASE_URL: storage.url }),
         );
       } catch (error) {
-        if (error instanceof DatabaseUnavailable) continue;
-        throw error;
+        if (!(error instanceof DatabaseUnavailable)) throw error;
+        await sleep(RESTART_PAUSE_MS);
+        continue;
       }
       lock.share(this.indexer.pid);
+      if (ended.aborted) this.indexer.stop("SIGTERM");
       const startedAt = Date.now();
       const exitCode = await this.indexer.exited;
-      if (closed.aborted) return;
+      if (ended.aborted || exitCode === 0) continue;
       quickFailures = exitCode && Date.now() - startedAt < QUICK_FAILURE_MS ? quickFailures + 1 : 0;
       if (quickFailures === MAX_QUICK_FAILURES)
         throw new Error("The indexer keeps failing; its errors are above.");
-      if (exitCode !== 0)
-        log(`The indexer stopped${exitCode ? ` with code ${exitCode}` : ""}. Restarting it.`);
+      log(`The indexer stopped${exitCode ? ` with code ${exitCode}` : ""}. Restarting it.`);
+      await sleep(RESTART_PAUSE_MS);
     }
   }
 }

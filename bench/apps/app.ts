@@ -22,7 +22,8 @@ export type Handler = (call: HandlerCall) => Promise<unknown>;
 export interface ReferenceApp {
   tables: object;
   onLog(network: string): Handler;
-  onBlock(network: string): Handler;
+  /** Absent: it has no heartbeats. */
+  onBlock?(network: string): Handler;
 }
 
 export type AppName = "floor" | "baseline" | "upsert" | "append";

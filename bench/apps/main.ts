@@ -1,15 +1,15 @@
 import { readFileSync } from "node:fs";
-import { ponderConfig } from "../../ponder.config.js";
-import { rpcOf } from "../../service/rpcs.js";
-import { createLogFetcher } from "../../src/chain/logs.js";
+import { createConfig } from "ponder";
+import { custom } from "viem";
+import { rpcOf } from "../../src/chain/connect.js";
+import type { RpcRequest } from "../../src/chain/endpoint.js";
 import { createPlan } from "../../src/deployment/plan.js";
 import { blockSources, logSources } from "../../src/indexing/sources.js";
 import { launchPonder } from "../../src/ponder/launch.js";
-import { PonderRequests } from "../../src/ponder/requests.js";
 import { loadSettings } from "../../src/settings/load.js";
 import type { AppName, Handler, ReferenceApp } from "./app.js";
 
-// Runs a reference app with the sources, the RPC client and the launcher of `sky-asc start`.
+// Runs a plain Ponder app, which fetches its own blocks, on our sources and within our request budget.
 
 const [name, deploymentFile, folder] = process.argv.slice(2) as [AppName, string, string];
 const settings = loadSettings();
@@ -20,36 +20,54 @@ const plan = createPlan({
   defillama: false,
   demo: false,
 });
-const rpcs = new Map(
-  plan.networks.map((network) => {
-    const rpc = rpcOf(network, settings);
-    return [network.chainId, new PonderRequests(rpc, createLogFetcher(rpc)).send];
-  }),
-);
+const clients = plan.networks.map((network) => {
+  const rpc = rpcOf(network, settings);
+  return { network, request: (request: RpcRequest) => rpc(request) };
+});
+
+let loading: Promise<ReferenceApp> | undefined;
+const load = async (): Promise<ReferenceApp> =>
+  name === "baseline" ? (await import("./baseline.js")).baseline(plan) : (await import("./simple.js"))[name];
+const app = (): Promise<ReferenceApp> => (loading ??= load());
 
 await launchPonder({
   folder,
   schema: name,
   logLevel: settings.logLevel,
-  rpcs,
-  config: ponderConfig(plan, {
-    rpcs,
-    pollingIntervalMs: settings.pollingIntervalMs,
-    database: { kind: "postgres", connectionString: settings.databaseUrl },
+  tables: async () => (await app()).tables,
+  config: async () => ({
+    default: createConfig({
+      ordering: "omnichain",
+      // Ponder gives a third of the pool to fetching, where each chain holds two connections while it waits on RPC.
+      database: {
+        kind: "postgres",
+        connectionString: settings.databaseUrl,
+        poolConfig: { max: 2 + 3 * (2 * clients.length + 4) },
+      },
+      chains: Object.fromEntries(
+        clients.map(({ network, request }) => [
+          network.name,
+          { id: network.chainId, rpc: custom({ request }) },
+        ]),
+      ),
+      contracts: logSources(plan) as Record<never, never>,
+      blocks: ((await app()).onBlock ? blockSources(plan) : {}) as Record<never, never>,
+    }),
   }),
-  async load() {
-    const app: ReferenceApp =
-      name === "baseline"
-        ? (await import("./baseline.js")).baseline(plan)
-        : (await import("./simple.js"))[name];
-    function register(ponder: unknown): void {
-      const registry = ponder as { on(event: string, handler: Handler): void };
-      for (const [source, { chain, abi }] of Object.entries(logSources(plan)))
-        registry.on(`${source}:${abi[0].name}`, app.onLog(chain));
-      for (const [source, { chain }] of Object.entries(blockSources(plan)))
-        registry.on(`${source}:block`, app.onBlock(chain));
-    }
-    return { tables: app.tables, register };
+  async handlers(ponder) {
+    const { onLog, onBlock } = await app();
+    const registry = ponder as { on(event: string, handler: Handler): void };
+    for (const [source, { chain, abi }] of Object.entries(logSources(plan)))
+      registry.on(`${source}:${abi[0].name}`, onLog(chain));
+    for (const [source, { chain }] of Object.entries(blockSources(plan)))
+      if (onBlock) registry.on(`${source}:block`, onBlock(chain));
   },
-  onDatabase: async () => {},
+  async onDatabase() {
+    // Ponder's own client would start at 20 requests a second, which is less than ours may use.
+    const { PONDER_INDEXING_BUILD: build } = globalThis as unknown as {
+      PONDER_INDEXING_BUILD: { chains: { id: number }[]; rpcs: { request: unknown }[] };
+    };
+    for (const [index, rpc] of build.rpcs.entries())
+      rpc.request = clients.find(({ network }) => network.chainId === build.chains[index]?.id)?.request;
+  },
 });

@@ -19,7 +19,7 @@ function upserting(keyOf: (event: HandlerCall["event"]) => string): ReferenceApp
       .values({ id: keyOf(event), logs: 1, timestamp })
       .onConflictDoUpdate((row) => ({ logs: row.logs + 1, timestamp }));
   };
-  return { ...floor, onLog: () => onLog };
+  return { tables: { tally }, onLog: () => onLog };
 }
 
 /** Each log updates its contract's row, which never leaves Ponder's memory: the cheapest upsert there is. */

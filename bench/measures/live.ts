@@ -1,99 +1,83 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { SETTINGS } from "../../src/settings/declarations.js";
-import { compare, milliseconds, type Row } from "../report.js";
-import { startIndexing } from "../run/backfill.js";
+import { HOUR } from "../../src/support/time.js";
+import { compare, count, limited, megabytes, type Row, seconds, share, stated } from "../report.js";
 import { checkTotals, type ServedTotals, TOTALS_FIELDS } from "../run/checks.js";
 import { type Context, note } from "../run/context.js";
-import { createDatabase } from "../run/database.js";
+import { dailyTraffic, type Following, startFollowing } from "../run/following.js";
 import { ask } from "../run/graphql.js";
-import { startSource } from "../run/source.js";
 import { percentile } from "../run/timing.js";
-import { blockAt, MAINNET, START_TIME } from "../source/chains.js";
-import { CHAIN_SECOND_MS } from "../source/protocol.js";
-import type { World } from "../source/world.js";
+import { chainTime } from "../source/protocol.js";
 
-const BLOCKS = 10;
-/** So many that nearly every block of the slowest chain changes a figure. */
-const LOGS_A_SECOND = 1;
-const HEAD_TIME = START_TIME + 80 * MAINNET.blockSeconds;
-const WATCH_EVERY_MS = 20;
-const GRACE_SECONDS = 60;
+export const POLLING_SECONDS = Number(SETTINGS.pollingIntervalMs.default) / 1_000;
+/** A whole number of polls, and of Ethereum's blocks, so that each phase of the two is seen. */
+const POLLS = 12;
+const WATCH_EVERY_MS = 500;
 
-interface Sighting {
-  at: number;
-  /** Of the slowest chain. */
-  block: number;
-  indexedTo: number;
-  assessedAt: number;
+/** Checks the current figures, and returns their age. A breach is in the API as soon as its second is. */
+async function look({ source, url, clock }: Following): Promise<number> {
+  const { assessments } = await ask<{ assessments: (ServedTotals & { basis: string })[] }>(
+    url,
+    `{ assessments { ${TOTALS_FIELDS} basis } }`,
+  );
+  for (const assessment of assessments) {
+    if (assessment.basis !== "HISTORY") throw new Error("History has fallen behind.");
+    checkTotals(source.world, assessment);
+  }
+  // The oldest block that they lack is that of the next second.
+  return chainTime(clock) - (assessments[0]?.timestamp ?? 0) - 1;
 }
 
-async function look(world: World, url: string): Promise<Sighting> {
-  const { freshness, assessments } = await ask<{
-    freshness: { indexedTo: number; networks: { blockNumber: number | null }[] };
-    assessments: ServedTotals[];
-  }>(url, `{ freshness { indexedTo networks { blockNumber } } assessments { ${TOTALS_FIELDS} } }`);
-  const at = Date.now();
-  for (const assessment of assessments) checkTotals(world, assessment);
-  const assessedAt = assessments[0]?.timestamp ?? 0;
-  return { at, block: freshness.networks[0]?.blockNumber ?? 0, indexedTo: freshness.indexedTo, assessedAt };
-}
-
-/** From a block's appearance at the source to the first reply that shows it. Every reply's figures are checked. */
+/** At default settings and real speed. */
 export async function measureLive(context: Context): Promise<Row[]> {
-  const times = Array.from(
-    { length: context.scaled(BLOCKS, 2) },
-    (_, index) => HEAD_TIME + (1 + index) * MAINNET.blockSeconds,
-  );
-  const last = Math.max(...times);
-  const seconds = last + GRACE_SECONDS - START_TIME;
-  const spec = { seed: context.seed, seconds, logs: seconds * LOGS_A_SECOND };
-  const source = await startSource(context, { world: spec, headTime: HEAD_TIME });
-  const { world } = source;
-  const { url = "" } = await startIndexing(context, {
-    app: "ours",
-    source,
-    database: await createDatabase(context),
-    label: "live",
-  });
-
-  // The backfill ends at the final blocks. Catching up on the rest is not latency.
-  for (
-    const deadline = Date.now() + GRACE_SECONDS * 1000;
-    (await look(world, url)).indexedTo < HEAD_TIME - 1;
-    await sleep(WATCH_EVERY_MS)
-  ) {
-    if (Date.now() > deadline) throw new Error("The API did not reach the newest blocks.");
-  }
-  const startedAt = await source.startClock();
-  const appearsAt = (time: number): number => startedAt + (time - HEAD_TIME) * CHAIN_SECOND_MS;
-  const sightings: Sighting[] = [];
-  while ((sightings.at(-1)?.assessedAt ?? 0) < last) {
-    if (Date.now() > appearsAt(last + GRACE_SECONDS))
-      throw new Error("The API stopped following the chains.");
-    sightings.push(await look(world, url));
-    await sleep(WATCH_EVERY_MS);
-  }
-
-  function p95(shows: (sighting: Sighting, time: number) => boolean): number {
-    const delays = times.map(
-      (time) => (sightings.find((seen) => shows(seen, time))?.at ?? Number.NaN) - appearsAt(time),
-    );
-    note(`live, in ms: ${delays.join(" ")}`);
-    return percentile(delays, 95);
-  }
-  const toFreshness = p95(
-    ({ block, indexedTo }, time) => block >= blockAt(MAINNET, time) && indexedTo >= time - 1,
-  );
-  const toFigures = p95(({ assessedAt }, time) => assessedAt >= time);
-  const interval: [string, number] = ["polling interval", Number(SETTINGS.pollingIntervalMs.default)];
+  const length = context.scaled(POLLS, 2) * POLLING_SECONDS;
+  const following = await startFollowing(context, { label: "live", seconds: length });
+  const before = following.usage();
+  const ages: number[] = [];
+  for (const end = Date.now() + length * 1_000; Date.now() < end; await sleep(WATCH_EVERY_MS))
+    ages.push(await look(following));
+  const [requests, download] = await dailyTraffic(following, length);
   return [
-    compare("Slowest chain's block to `freshness`: p95", milliseconds, toFreshness, interval, 2),
-    compare(
-      `To its own change in \`assessments\`, with ${MAINNET.blockSeconds} s blocks: p95`,
-      milliseconds,
-      toFigures,
-      interval,
-      2,
-    ),
+    limited("Live requests a day", count, requests, 250_000),
+    limited("Live download a day", megabytes, download, 1_000),
+    limited("From a block to its figures in the API, at worst", seconds, Math.max(...ages), 45),
+    stated("The same, median", seconds(percentile(ages, 50))),
+    limited("Live CPU, in cores", share, (following.usage().cpuSeconds - before.cpuSeconds) / length, 0.2),
+  ];
+}
+
+const SOAK_HOURS = 8;
+const SOAK_SPEED = 100;
+
+/** Many hours of following, with the chains and the polls sped up alike. */
+export async function measureSoak(context: Context): Promise<Row[]> {
+  const hours = context.scaled(SOAK_HOURS, 2);
+  const env = {
+    SKY_ASC_POLLING_INTERVAL_MS: String((POLLING_SECONDS * 1_000) / SOAK_SPEED),
+    // These chains run ahead of the clock.
+    SKY_ASC_DIRECT_READINGS: "false",
+  };
+  const following = await startFollowing(context, {
+    label: "soak",
+    seconds: (hours + 2) * HOUR,
+    speed: SOAK_SPEED,
+    env,
+  });
+  const medians: number[] = [];
+  for (let hour = 0; hour < hours; hour++) {
+    const sizes: number[] = [];
+    for (
+      const end = Date.now() + (HOUR * 1_000) / SOAK_SPEED;
+      Date.now() < end;
+      await sleep(WATCH_EVERY_MS)
+    ) {
+      await look(following);
+      sizes.push(following.usage().megabytes);
+    }
+    medians.push(percentile(sizes, 50));
+  }
+  note(`soak, in MB for each hour: ${medians.map(Math.round).join(" ")}`);
+  return [
+    compare(`Live memory in hour ${hours}`, megabytes, medians.at(-1) ?? 0, ["hour 2", medians[1] ?? 0], 1.1),
   ];
 }

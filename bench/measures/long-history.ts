@@ -8,7 +8,7 @@ import { type Context, note } from "../run/context.js";
 import { countOf, createDatabase, type ScratchDatabase } from "../run/database.js";
 import type { Source } from "../run/source.js";
 import { START_TIME } from "../source/chains.js";
-import { DEPLOYMENT } from "../source/deployment.js";
+import { deploymentOf } from "../source/deployment.js";
 import { type GeneratedRow, PastYear, type Table } from "./past-year.js";
 
 const ROWS_PER_INSERT = 10_000;
@@ -60,7 +60,7 @@ export async function createLongHistory(
     await database.query(`alter table ${schema}.${table} disable trigger user`);
   }
   const plan = createPlan({
-    deployment: DEPLOYMENT,
+    deployment: deploymentOf(START_TIME),
     chainIds: [],
     startBlocks: {},
     defillama: false,

@@ -2,7 +2,6 @@ import { deepStrictEqual } from "node:assert";
 import type { Database } from "../../src/database/database.js";
 import { parseDecimal } from "../../src/rules/decimal.js";
 import type { AppName } from "../apps/app.js";
-import { START_TIME } from "../source/chains.js";
 import { type ExpectedTotals, expectedAmounts, expectedTotals } from "../source/expected.js";
 import { DECIMALS } from "../source/tokens.js";
 import { PRIMES, VENUES } from "../source/venues.js";
@@ -42,7 +41,7 @@ export function checkTotals(world: World, served: ServedTotals): void {
 /** Every amount and total, to the last digit: now, and at seconds spread over the history. */
 export async function checkOurs(world: World, url: string): Promise<void> {
   const past = Array.from({ length: SECONDS_CHECKED }, (_, index) =>
-    Math.floor(START_TIME + ((world.end - 1 - START_TIME) * (index + 1)) / SECONDS_CHECKED),
+    Math.floor(world.spec.start + ((world.end - 1 - world.spec.start) * (index + 1)) / SECONDS_CHECKED),
   );
   for (const at of [null, ...past]) {
     const { assessments } = await ask<{

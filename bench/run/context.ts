@@ -7,8 +7,8 @@ export interface Context {
   seed: number;
   /** A full run's count of logs, rows or samples, at the chosen scale. */
   scaled(count: number, least?: number): number;
-  /** Requests a second for each chain, the same for every app. */
-  budget: number;
+  /** Another checkout, built, to compare with. */
+  against: string | undefined;
   /** Where each indexer and API process writes a CPU profile. */
   profileFolder: string | undefined;
 }

@@ -25,3 +25,10 @@ export async function countOf(database: Database, sql: string): Promise<number> 
   const [row] = await database.query<{ count: string }>(`select (${sql}) as count`);
   return Number(row?.count);
 }
+
+/** A schema's tables with their indexes. */
+export const megabytesOf = async (database: Database, schema: string): Promise<number> =>
+  (await countOf(
+    database,
+    `select sum(pg_total_relation_size(oid)) from pg_class where relkind = 'r' and relnamespace = '${schema}'::regnamespace`,
+  )) / 1e6;

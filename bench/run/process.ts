@@ -1,5 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { symlinkSync } from "node:fs";
+import { symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -12,6 +12,7 @@ const projectFile = (path: string): string => fileURLToPath(new URL(`../../${pat
 export async function bundle({ scope }: Context, entry: string): Promise<string> {
   const folder = scope.folder();
   const outfile = join(folder, "main.mjs");
+  writeFileSync(join(folder, "package.json"), "{}");
   symlinkSync(projectFile("node_modules"), join(folder, "node_modules"), "junction");
   await build({
     entryPoints: [projectFile(entry)],
@@ -85,8 +86,9 @@ export function startNode({ scope, profileFolder }: Context, { args, env, profil
 export async function startCommand(
   context: Context,
   { args, ...rest }: Launch,
+  checkout = projectFile(""),
 ): Promise<Running & { url: string }> {
-  const running = startNode(context, { ...rest, args: [projectFile("dist/cli.js"), ...args, "--port=0"] });
+  const running = startNode(context, { ...rest, args: [join(checkout, "dist/cli.js"), ...args, "--port=0"] });
   const url = await running.until("it listened", () => /GraphQL: (\S+)/.exec(running.output())?.[1]);
   return { ...running, url };
 }

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 export interface Usage {
   /** The high-water mark of the resident set. */
   peakMegabytes: number;
+  megabytes: number;
   cpuSeconds: number;
 }
 
@@ -25,6 +26,7 @@ export function usageOf(pid: number | undefined): Usage {
   const [userTicks, systemTicks] = readProc(pid, "stat").split(") ")[1]?.split(" ").slice(11, 13) ?? [];
   return {
     peakMegabytes: Number(/VmHWM:\s*(\d+)/.exec(readProc(pid, "status"))?.[1]) / 1024,
+    megabytes: Number(/VmRSS:\s*(\d+)/.exec(readProc(pid, "status"))?.[1]) / 1024,
     cpuSeconds: (Number(userTicks) + Number(systemTicks)) / TICKS_PER_SECOND,
   };
 }

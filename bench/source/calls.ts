@@ -13,7 +13,7 @@ export type CallHandler = (to: string, data: string, block: number) => Hex | und
 const SELECTOR_LENGTH = 10;
 
 /** Multicall3's `aggregate3`, coded by offsets: a general ABI coder would take CPU from what is measured. */
-function aggregate3(data: string, answer: (to: string, data: string) => Hex | undefined): Hex {
+export function aggregate3(data: string, answer: (to: string, data: string) => Hex | undefined): Hex {
   const bytes = (offset: number, length: number): string =>
     data.substr(SELECTOR_LENGTH + 2 * offset, 2 * length);
   const numberAt = (offset: number): number => Number.parseInt(bytes(offset, 32), 16);

@@ -1,5 +1,5 @@
 import { DAY } from "../../src/support/time.js";
-import { CHAINS, type Chain, MAINNET, START_BLOCK } from "./chains.js";
+import { CHAINS, type Chain, headAt, MAINNET } from "./chains.js";
 import { addressOf, DECIMALS, FED_SYMBOLS, SYMBOLS, type TokenSymbol } from "./tokens.js";
 import { PRIMES, VENUES } from "./venues.js";
 
@@ -11,12 +11,12 @@ function priceSourceOf(chain: Chain, symbol: TokenSymbol): object {
 }
 
 /** The deployment file that describes the source. */
-export const DEPLOYMENT: object = {
-  networks: CHAINS.map(({ name, chainId, heartbeatBlocks }) => ({
-    name,
-    chainId,
-    heartbeatBlocks,
-    startBlock: START_BLOCK,
+export const deploymentOf = (start: number, density = 1): object => ({
+  networks: CHAINS.map((chain) => ({
+    name: chain.name,
+    chainId: chain.chainId,
+    heartbeatBlocks: chain.heartbeatBlocks * density,
+    startBlock: headAt(chain, start) * density,
   })),
   primes: PRIMES.map((name) => ({
     name,
@@ -40,4 +40,4 @@ export const DEPLOYMENT: object = {
     network: chain.name,
     tokens: tokens.map(({ symbol }) => symbol),
   })),
-};
+});

@@ -3,26 +3,17 @@ import type { AddressInfo } from "node:net";
 import type { RpcRequest } from "../../src/chain/endpoint.js";
 import { CHAINS } from "./chains.js";
 import { createNode } from "./node.js";
-import {
-  CHAIN_SECOND_MS,
-  LATENCY_MS,
-  type RequestCounts,
-  type SourceCommand,
-  type SourceJob,
-} from "./protocol.js";
+import { chainTime, LATENCY_MS, type SourceJob, type Traffic } from "./protocol.js";
 import { World } from "./world.js";
 
 // The synthetic JSON-RPC source, in a process of its own. Each chain answers at /<chain id>.
 
 const job = JSON.parse(process.argv[2] ?? "") as SourceJob;
 const world = new World(job.world);
-let counts: RequestCounts = {};
-let clockStartedAt: number | undefined;
-
-const now = (): number =>
-  job.headTime +
-  (clockStartedAt === undefined ? 0 : Math.floor((Date.now() - clockStartedAt) / CHAIN_SECOND_MS));
-const nodes = new Map(CHAINS.map((chain) => [`/${chain.chainId}`, createNode(world, chain, now)]));
+let traffic: Traffic = { requests: {}, bytes: 0 };
+const nodes = new Map(
+  CHAINS.map((chain) => [`/${chain.chainId}`, createNode(world, chain, () => chainTime(job.clock), job)]),
+);
 
 const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
   const node = nodes.get(request.url ?? "");
@@ -30,18 +21,21 @@ const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) =>
   let body = "";
   request.on("data", (chunk: Buffer) => (body += chunk));
   request.on("end", () => {
-    const call = JSON.parse(body) as RpcRequest & { id: number };
-    counts[call.method] = (counts[call.method] ?? 0) + 1;
-    const reply = JSON.stringify({ jsonrpc: "2.0", id: call.id, ...node(call) });
+    function answer(call: RpcRequest & { id: number }): object {
+      traffic.requests[call.method] = (traffic.requests[call.method] ?? 0) + 1;
+      return { jsonrpc: "2.0", id: call.id, ...node?.(call) };
+    }
+    const sent = JSON.parse(body) as Parameters<typeof answer>[0] | Parameters<typeof answer>[0][];
+    const reply = JSON.stringify(Array.isArray(sent) ? sent.map(answer) : answer(sent));
+    traffic.bytes += reply.length;
     setTimeout(() => response.setHeader("content-type", "application/json").end(reply), LATENCY_MS);
   });
 });
 
 process.on("disconnect", () => process.exit(0));
-process.on("message", (command: SourceCommand) => {
-  if (command === "startClock") clockStartedAt = Date.now();
-  process.send?.(command === "startClock" ? clockStartedAt : counts);
-  counts = {};
+process.on("message", () => {
+  process.send?.(traffic);
+  traffic = { requests: {}, bytes: 0 };
 });
 server.listen({ port: 0, host: "127.0.0.1", backlog: 4_096 }, () =>
   process.send?.((server.address() as AddressInfo).port),

@@ -2,17 +2,26 @@ import type { WorldSpec } from "./world.js";
 
 export const LATENCY_MS = 30;
 
-/** A chain's second is a little long, so that blocks fall at every phase of a poller's cycle. */
-export const CHAIN_SECOND_MS = 1_008;
-
-export interface SourceJob {
-  world: WorldSpec;
-  /** The chains stand still at this time until their clock is started. */
-  headTime: number;
+export interface NodeTraits {
+  /** Serves this many blocks for each of the world's, with the same logs. */
+  density?: number;
+  /** The most blocks in one query for logs. */
+  maxRange?: number;
 }
 
-/** By method. */
-export type RequestCounts = Record<string, number>;
+export interface SourceJob extends NodeTraits {
+  world: WorldSpec;
+  /** The chains were at `time` when the clock read `atMs`, and run `speed` times as fast as it. Zero: they stand. */
+  clock: { time: number; atMs: number; speed: number };
+}
 
-/** Each has one answer: the counts since they were last taken, or the time at which the clock started. */
-export type SourceCommand = "takeCounts" | "startClock";
+export const chainTime = ({ time, atMs, speed }: SourceJob["clock"], nowMs = Date.now()): number =>
+  time + ((nowMs - atMs) * speed) / 1_000;
+
+/** What was served since it was last asked for. A batch counts by its parts. */
+export interface Traffic {
+  /** By method. */
+  requests: Record<string, number>;
+  /** Of the replies' bodies, uncompressed. */
+  bytes: number;
+}

@@ -1,5 +1,5 @@
 import type { Bucket } from "../../src/rules/classify.js";
-import { type Chain, MAINNET, ROLLUPS } from "./chains.js";
+import { type Chain, MAINNET, OUTPOSTS, ROLLUPS } from "./chains.js";
 import type { Contract, Placement } from "./contract-parts.js";
 import { CONTRACTS, type Kind } from "./contracts.js";
 import { addressOf, type TokenSymbol } from "./tokens.js";
@@ -56,11 +56,12 @@ function place(chain: Chain, owner: string, name: TemplateName): Venue {
   return { ...template, ...placement, id, owner, chain, contract: CONTRACTS[template.kind](placement) };
 }
 
-/** Sixteen on the slowest chain, and eight on each of the others. No Prime is exempt, since that would save work. */
+/** Sixteen on the slowest chain, eight on each rollup and one on each outpost. No Prime is exempt, since that would save work. */
 export const VENUES: readonly Venue[] = [
   place(MAINNET, "Grove", "litePsm"),
   ...PRIMES.flatMap((owner) => EVERYWHERE.map((name) => place(MAINNET, owner, name))),
   ...ROLLUPS.flatMap((chain, index) =>
     ON_A_ROLLUP.map((name) => place(chain, PRIMES[index] ?? PRIMES[0], name)),
   ),
+  ...OUTPOSTS.map((chain, index) => place(chain, PRIMES[index % PRIMES.length] ?? PRIMES[0], "idleUsdc")),
 ];

@@ -1,13 +1,15 @@
 import { seededRandom } from "../../devnet/random.js";
 import { entryOf } from "../../src/support/collections.js";
 import { present } from "../../src/support/errors.js";
-import { blockAt, type Chain, eraOf, MAINNET, START_TIME } from "./chains.js";
+import { blockAt, type Chain, eraOf, MAINNET } from "./chains.js";
 import type { EmittedLog, Moment } from "./contract-parts.js";
 import type { Kind } from "./contracts.js";
 import { VENUES, type Venue } from "./venues.js";
 
 export interface WorldSpec {
   seed: number;
+  /** A full hour, at which the deployment starts. */
+  start: number;
   logs: number;
   /** The logs are spread over this many. */
   seconds: number;
@@ -41,7 +43,7 @@ export function firstFrom(transactions: readonly Transaction[], block: number): 
   return low;
 }
 
-/** The whole history of four chains, which follows from the spec alone. */
+/** The whole history of the chains, which follows from the spec alone. */
 export class World {
   /** The second after the last log. */
   readonly end: number;
@@ -50,7 +52,7 @@ export class World {
 
   constructor(readonly spec: WorldSpec) {
     // The opening blocks hold no log.
-    const first = START_TIME + MAINNET.blockSeconds;
+    const first = spec.start + MAINNET.blockMs / 1_000;
     this.end = first + spec.seconds;
     const random = seededRandom(spec.seed);
     const lots = this.venuesByLot();

@@ -21,7 +21,8 @@ async function start(flags: StartFlags): Promise<void> {
   }
   const { loadDeployment } = await import("../../src/deployment/load.js");
   const { parseFrom } = await import("../../service/start-point.js");
-  const { Service, selectNetworks } = await import("../../service/service.js");
+  const { Service } = await import("../../service/service.js");
+  const { selectNetworks } = await import("../../src/deployment/selection.js");
   const { probeNetwork } = await import("../../service/rpcs.js");
   const loaded = loadDeployment(deploymentPath(flags.deployment ?? settings.deployment));
   const from = flags.from === undefined ? undefined : parseFrom(flags.from);

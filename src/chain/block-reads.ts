@@ -4,7 +4,7 @@ import type { BlockRef } from "./blocks.js";
 import { CallBatch, callKey } from "./call-batch.js";
 import type { FetchLogs, LogQuery } from "./logs.js";
 import type { Call, CallResult } from "./multicall.js";
-import { createPinner } from "./pinned-rpc.js";
+import type { BlockId } from "./pinned-rpc.js";
 import type { CachedReads } from "./read-cache.js";
 import { createReader, type Reader } from "./reader.js";
 import type { Rpc } from "./rpc.js";
@@ -47,33 +47,33 @@ export class BlockReads {
   private readonly habits = new Map<string, Call[]>();
   /** For tasks whose calls depend on an answer, as a vault's conversion does on its balance. */
   private readonly rehearsals = new Map<string, Rehearsal>();
-  private readonly ahead = new Map<number, CallBatch>();
-  private readonly pinnedTo: (hash: Hex) => Rpc;
+  private readonly ahead = new Map<number, { hash: Hex; batch: CallBatch }>();
   private current: OpenBlock | undefined;
 
   constructor(
-    private readonly rpc: Rpc,
+    private readonly pinnedTo: (block: BlockId) => Rpc,
     private readonly fetchLogs: FetchLogs,
     private readonly store: ReadStore,
-    /** The newest block that no reorg can replace. */
-    readonly finalBlock: () => number,
-  ) {
-    this.pinnedTo = createPinner(rpc);
+  ) {}
+
+  private batchFor(block: BlockId): { hash: Hex; batch: CallBatch } {
+    const started = this.ahead.get(block.number);
+    return started?.hash === block.hash
+      ? started
+      : { hash: block.hash, batch: new CallBatch(this.pinnedTo(block), block.number) };
   }
 
-  /** Only for a block that no reorg can replace, since its hash is not known yet. */
-  readAhead(blockNumber: number, tasks: Iterable<string>): void {
-    const batch = entryOf(this.ahead, blockNumber, () => new CallBatch(this.rpc, blockNumber));
+  readAhead(block: BlockId, tasks: Iterable<string>): void {
+    const { batch } = entryOf(this.ahead, block.number, () => this.batchFor(block));
     for (const task of tasks) {
       for (const call of this.habits.get(task) ?? []) batch.request(call);
-      this.rehearsals.get(task)?.(batch, blockNumber);
+      this.rehearsals.get(task)?.(batch, block.number);
     }
   }
 
   private open(block: BlockRef): OpenBlock {
     if (this.current?.hash === block.hash) return this.current;
-    const rpc = block.number > this.finalBlock() ? this.pinnedTo(block.hash) : this.rpc;
-    const batch = this.ahead.get(block.number) ?? new CallBatch(rpc, block.number);
+    const { batch } = this.batchFor(block);
     for (const number of this.ahead.keys()) if (number <= block.number) this.ahead.delete(number);
     this.isCold = false;
     this.current = { hash: block.hash, batch, known: this.store.get(block), logs: new Map() };
@@ -120,7 +120,11 @@ export class BlockReads {
       },
     });
 
-    const result = await read(reader);
+    const result = await read(reader).catch((error: unknown) => {
+      // The block may come back after a reorg, and must then be asked for anew.
+      this.current = undefined;
+      throw error;
+    });
     if (isPure && hasMissed && hasNewCall(calls, this.habits.get(task) ?? calls))
       this.rehearsals.set(task, rehearsalOf(read, block.timestamp));
     this.habits.set(task, calls);

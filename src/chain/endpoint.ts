@@ -1,93 +1,156 @@
 import { z } from "zod/v4";
+import { createCensor } from "../settings/censor.js";
 import { describeFetchFailure, fetchWithin } from "../support/http.js";
+import { diagnose, type RpcFaultKind, type RpcFaultReason } from "./provider-errors.js";
 
 export interface RpcRequest {
   method: string;
   params?: unknown;
 }
 
-/**
- * - `outage`: no usable reply, or a rate limit.
- * - `empty`: null or `0x` where the method owes something else.
- * - `execution`: the call ran and failed, as it will on any node.
- * - `range`: the provider wants fewer blocks, logs or calls in one request.
- * - `refusal`: any other JSON-RPC error.
- */
-export type RpcFaultKind = "outage" | "empty" | "execution" | "range" | "refusal";
-
-/** Its message may quote the provider, so it is censored before it is shown. */
+/** Its message may quote the provider. */
 export class RpcFault extends Error {
   override name = "RpcFault";
   constructor(
     readonly kind: RpcFaultKind,
     message: string,
+    readonly reason?: RpcFaultReason,
+    readonly retryAfterMs?: number,
   ) {
     super(message);
   }
 }
 
+/** For a reply that breaks the protocol in a way that cannot be mended. */
+export const malformed = (what: string): RpcFault => new RpcFault("refusal", `a reply with ${what}`);
+
 const replySchema = z.object({
+  id: z.unknown().optional(),
   result: z.unknown().optional(),
   error: z
-    .object({ code: z.number().optional(), message: z.string().default(""), data: z.unknown().optional() })
+    .union([
+      z.object({
+        code: z.number().optional(),
+        message: z.string().default(""),
+        data: z.unknown().optional(),
+      }),
+      z.string().transform((message) => ({ code: undefined, message, data: undefined })),
+    ])
     .nullish(),
 });
 
-const RATE_LIMIT =
-  /rate.?limit|too many requests|requests? (per|limit|count|rate)|compute units|quota|capacity/i;
-const EXECUTION =
-  /revert|out ?of ?gas|invalid ?(fe)?opcode|invalid ?jump|bad (instruction|jump)|gas required exceeds/i;
-const TOO_MUCH: Readonly<Record<string, RegExp>> = {
-  eth_getLogs: /range|too (many|large|big|wide)|more than|limited to|response size/i,
-  eth_call: /execution aborted|too (large|big)/i,
-};
-const BEYOND_HEAD = /beyond|future|head block|latest block/i;
-
-type RpcError = NonNullable<z.output<typeof replySchema>["error"]>;
-
-function faultKind(method: string, status: number, { code, message, data }: RpcError): RpcFaultKind {
-  // Nethermind says "VM execution error", and gives the reason as data.
-  const words = typeof data === "string" ? `${message} ${data}` : message;
-  if (method === "eth_call" && (code === 3 || EXECUTION.test(words))) return "execution";
-  if (code === 429 || RATE_LIMIT.test(words)) return "outage";
-  if (TOO_MUCH[method]?.test(words) && !BEYOND_HEAD.test(words)) return "range";
-  return status >= 500 ? "outage" : "refusal";
+interface Exchange {
+  url: string;
+  status: number;
+  /** The text itself, where it is no JSON. */
+  body: unknown;
+  retryAfterMs: number | undefined;
 }
 
-function isWellFormed(method: string, result: unknown): boolean {
-  if (result === undefined || result === null) return false;
-  if (method === "eth_getLogs") return Array.isArray(result);
-  if (method.startsWith("eth_getBlockBy")) return typeof result === "object";
-  return result !== "0x" || method === "eth_call" || method === "eth_getCode";
+const MAX_QUOTED = 300;
+const MAX_RETRY_AFTER_MS = 3_600_000;
+
+function retryAfterOf(header: string | null): number | undefined {
+  if (!header) return undefined;
+  const wait = /^[\d.]+$/.test(header) ? Number(header) * 1_000 : Date.parse(header) - Date.now();
+  return wait > 0 ? Math.min(wait, MAX_RETRY_AFTER_MS) : undefined;
 }
 
-/** One attempt at one endpoint. */
-export async function sendRpc(
-  url: string,
-  { method, params }: RpcRequest,
-  timeoutMs: number,
-  { allowEmpty = false } = {},
-): Promise<unknown> {
-  let status = 200;
-  let body: unknown;
+async function post(url: string, payload: object, timeoutMs: number): Promise<Exchange> {
+  let exchange: Exchange | undefined;
   try {
     const response = await fetchWithin(timeoutMs, url, {
       method: "POST",
       headers: { "content-type": "application/json" },
-      body: JSON.stringify({ jsonrpc: "2.0", id: 1, method, params: params ?? [] }),
+      body: JSON.stringify(payload),
     });
-    status = response.status;
-    body = await response.json();
+    const retryAfterMs = retryAfterOf(response.headers.get("retry-after"));
+    const text = await response.text();
+    exchange = { url, status: response.status, body: text, retryAfterMs };
+    return { ...exchange, body: JSON.parse(text) };
   } catch (error) {
-    if (status === 200) throw new RpcFault("outage", describeFetchFailure(error));
+    if (exchange && exchange.status !== 200) return exchange;
+    throw new RpcFault("outage", describeFetchFailure(error));
   }
+}
+
+function faultIn(method: string, { url, status, body, retryAfterMs }: Exchange): RpcFault | undefined {
   // Some providers send a JSON-RPC error, such as their range limit, with a 4xx status.
-  const { error, result } = replySchema.safeParse(body).data ?? {};
-  if (error && status !== 429) {
-    throw new RpcFault(faultKind(method, status, error), error.message.slice(0, 300));
+  const { error } = replySchema.safeParse(body).data ?? {};
+  if (!error && status === 200) return undefined;
+  const plainText = typeof body === "string" && !body.includes("<") && body.trim() ? `: ${body.trim()}` : "";
+  // Censored first, since a cut through a key would hide it from any later censor.
+  const message = createCensor([url])(error?.message || `HTTP ${status}${plainText}`).slice(0, MAX_QUOTED);
+  // Nethermind says "VM execution error", and gives the reason as data.
+  const words = typeof error?.data === "string" ? `${message} ${error.data}` : message;
+  const [kind, reason] = diagnose(error ? method : "", status, error?.code, words);
+  return new RpcFault(kind, message, reason, retryAfterMs);
+}
+
+function resultIn(method: string, body: unknown): unknown {
+  const { result } = replySchema.safeParse(body).data ?? {};
+  if (result === undefined || result === null) throw new RpcFault("empty", `an empty reply to ${method}`);
+  if (method === "eth_call" || method === "eth_getCode") {
+    if (typeof result === "string" && result.length % 2 === 0 && /^0x[\da-f]*$/i.test(result)) return result;
+    throw malformed(`something else than bytes for ${method}`);
   }
-  if (status !== 200) throw new RpcFault(status === 413 ? "range" : "outage", `HTTP ${status}`);
-  if (!allowEmpty && !isWellFormed(method, result))
-    throw new RpcFault("empty", `an empty reply to ${method}`);
+  if (result === "0x") throw new RpcFault("empty", `an empty reply to ${method}`);
   return result;
+}
+
+const envelope = ({ method, params }: RpcRequest, index = 0): object => ({
+  jsonrpc: "2.0",
+  id: index + 1,
+  method,
+  params: params ?? [],
+});
+
+const idOf = (reply: unknown): unknown => (reply as { id?: unknown } | null)?.id;
+
+/** One attempt at one endpoint. */
+export async function sendRpc(
+  url: string,
+  request: RpcRequest,
+  timeoutMs: number,
+  { allowEmpty = false } = {},
+): Promise<unknown> {
+  const exchange = await post(url, envelope(request), timeoutMs);
+  const fault = faultIn(request.method, exchange);
+  if (fault) throw fault;
+  if (Number(idOf(exchange.body) ?? 1) !== 1) throw malformed("another request's id");
+  return allowEmpty ? replySchema.parse(exchange.body).result : resultIn(request.method, exchange.body);
+}
+
+/** In a batch, a call that reverts gives null, so that the parts beside it can tell whether to believe it. */
+export function revertAsNull(error: unknown): null {
+  if (error instanceof RpcFault && error.kind === "execution") return null;
+  throw error;
+}
+
+/** One attempt at a JSON-RPC batch. It fails as its first failing part does. */
+export async function sendBatch(
+  url: string,
+  parts: readonly RpcRequest[],
+  timeoutMs: number,
+): Promise<unknown[]> {
+  const exchange = await post(url, parts.map(envelope), timeoutMs);
+  const { body } = exchange;
+  if (!Array.isArray(body)) {
+    const method = parts.some((part) => part.method === "eth_getLogs") ? "eth_getLogs" : "";
+    throw faultIn(method, exchange) ?? new RpcFault("empty", "one reply to a batch of requests");
+  }
+  const replies = parts.map((_, index) => body.filter((reply) => Number(idOf(reply)) === index + 1));
+  const faults = parts.map(({ method }, index) => {
+    // geth refuses a batch that is too long with one error, which need not have an id.
+    const reply: unknown = replies[index]?.[0] ?? body.find((other) => idOf(other) == null);
+    const hasError = Boolean((reply as { error?: unknown } | undefined)?.error);
+    return hasError ? faultIn(method, { ...exchange, body: reply }) : undefined;
+  });
+  const ofTheWhole = faults.find((fault) => fault?.kind === "outage" || fault?.reason === "batch");
+  if (ofTheWhole) throw ofTheWhole;
+  return parts.map(({ method }, index) => {
+    if (faults[index]) return revertAsNull(faults[index]);
+    if (replies[index]?.length !== 1) throw malformed("a part of a batch missing or repeated");
+    return resultIn(method, replies[index][0]);
+  });
 }

@@ -14,6 +14,16 @@ const MIGRATIONS: readonly (readonly string[])[] = [
        coin text, timestamp bigint, answer text not null, is_outage boolean not null,
        primary key (coin, timestamp))`,
   ],
+  [
+    `create table if not exists ${STORE}.network_state (
+       chain_id bigint primary key, tip_number bigint, tip_hash text, final_time bigint not null default 0,
+       problem text, blind_from bigint, audits bigint not null default 0,
+       differences bigint not null default 0, unexplained bigint not null default 0)`,
+    `create table if not exists ${STORE}.repair (
+       id bigint generated always as identity primary key, chain_id bigint not null, from_block bigint not null,
+       to_block bigint, cause text not null, good_url integer, ordered_at timestamptz not null default now(),
+       is_done boolean not null default false)`,
+  ],
 ];
 
 export async function readNote(database: Database, key: string): Promise<unknown> {

@@ -3,6 +3,7 @@ import { searchBlocks } from "../chain/block-search.js";
 import { type BlockRef, fetchBlock } from "../chain/blocks.js";
 import { RpcFault } from "../chain/endpoint.js";
 import { createLogFetcher, type FetchLogs } from "../chain/logs.js";
+import { createPinner } from "../chain/pinned-rpc.js";
 import { ReadFailure } from "../chain/reader.js";
 import type { Rpc } from "../chain/rpc.js";
 import { indexedVenues, type Network, type Plan } from "../deployment/plan.js";
@@ -46,8 +47,7 @@ export class NetworkReader {
     private readonly rpc: Rpc,
     private readonly coinQuote: PriceContext["coinQuote"],
   ) {
-    // No block counts as final, so each is read by its hash.
-    this.reads = new BlockReads(rpc, createShortLogFetcher(rpc), NO_STORE, () => -1);
+    this.reads = new BlockReads(createPinner(rpc), createShortLogFetcher(rpc), NO_STORE);
   }
 
   async head(): Promise<BlockRef> {

@@ -25,3 +25,6 @@ export const decodeMoves = (text: string): Move[] =>
     skyDirectUsd: BigInt(skyDirectUsd),
     transactionHash: transactionHash ?? undefined,
   }));
+
+/** The key in `working_state` of how often alerts that may have been served were changed in place. */
+export const AMENDMENTS = "amendments";

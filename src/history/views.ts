@@ -1,7 +1,10 @@
 import { bigint, boolean, int8, integer, onchainView, sql, text } from "ponder";
 import { viewSql } from "./view-sql.js";
 
-const queries = viewSql(process.env.DATABASE_SCHEMA ?? "public");
+/** Ponder sets this before it loads the schema, from its flag or from DATABASE_SCHEMA. */
+const schemaName =
+  (globalThis as { PONDER_NAMESPACE_BUILD?: { schema: string } }).PONDER_NAMESPACE_BUILD?.schema ?? "public";
+const queries = viewSql(schemaName);
 const seconds = () => int8({ mode: "number" });
 
 const figureColumns = () => ({

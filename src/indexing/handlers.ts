@@ -1,10 +1,10 @@
 import type { Address, Hex } from "viem";
-import type { Plan } from "../deployment/plan.js";
 import { present } from "../support/errors.js";
-import type { BlockEvent, Indexer } from "./indexer.js";
+import type { App } from "./app.js";
+import type { BlockEvent } from "./indexer.js";
 import type { NetworkLink } from "./network-link.js";
 import type { Rows } from "./rows.js";
-import { blockSources, logSources } from "./sources.js";
+import { blockSources, logSources, rereadSources } from "./sources.js";
 
 export interface PonderEvent {
   id: string;
@@ -24,12 +24,7 @@ const blockEventOf = ({ id, block }: PonderEvent): BlockEvent => ({
   block: { number: Number(block.number), hash: block.hash, timestamp: Number(block.timestamp) },
 });
 
-export function registerHandlers(
-  ponder: Registry,
-  plan: Plan,
-  indexer: Indexer,
-  links: readonly NetworkLink[],
-): void {
+export function registerHandlers(ponder: Registry, { plan, indexer, links }: App): void {
   const linkOf = (chain: string): NetworkLink =>
     present(
       links.find(({ network }) => network.name === chain),
@@ -42,6 +37,12 @@ export function registerHandlers(
       const { log, args, transaction } = event;
       return indexer.onLog(context.db, link, { id, block, log, args, transactionHash: transaction?.hash });
     });
+  }
+  for (const [name, { chain, abi }] of Object.entries(rereadSources(plan))) {
+    const link = linkOf(chain);
+    ponder.on(`${name}:${abi[0].name}`, ({ event, context }) =>
+      indexer.onReread(context.db, link, blockEventOf(event)),
+    );
   }
   for (const [name, { chain }] of Object.entries(blockSources(plan))) {
     const link = linkOf(chain);

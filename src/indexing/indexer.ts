@@ -1,15 +1,19 @@
 import type { Address, Hex } from "viem";
 import type { BlockRef } from "../chain/blocks.js";
 import type { ChainVenue, Plan } from "../deployment/plan.js";
+import { Orphaned } from "../follower/follower.js";
+import { isHeartbeat } from "../follower/watchlist.js";
 import { readDebts } from "../portfolio/debt.js";
 import { observePrices, type PriceReadings } from "../portfolio/price-readings.js";
 import { applyLog, isIgnored, mayReadOnLog, readVenue, type VenueState } from "../portfolio/venue-state.js";
 import type { PriceContext } from "../prices/source.js";
 import { all } from "../support/async.js";
+import { audit, type Doubt, recordDoubt } from "./audit.js";
 import { Books } from "./books.js";
 import type { NetworkLink } from "./network-link.js";
 import type { Rows } from "./rows.js";
 import { writeStaticRows } from "./static-rows.js";
+import { withFreshTally, withTally } from "./tally.js";
 import { swapCursor } from "./working-state.js";
 
 export interface BlockEvent {
@@ -43,7 +47,7 @@ export class Indexer {
    * Ponder rolls the tables back on a reorg, a restart or a failed batch, and tells no handler. So the
    * books in memory are used only while the tables' cursor is the event that they last saw.
    */
-  private async step(rows: Rows, event: BlockEvent, work: (books: Books) => Promise<void>): Promise<void> {
+  private async step(rows: Rows, event: BlockEvent, work: (books: Books) => Promise<Doubt[]>): Promise<void> {
     const cursor = await swapCursor(rows, event.id);
     // One log or block can match several sources.
     if (cursor === event.id) return;
@@ -54,9 +58,15 @@ export class Indexer {
       await (cursor === undefined ? writeStaticRows(rows, this.plan) : books.load(rows, timeOfEvent(cursor)));
     }
     books.advanceTo(event.block.timestamp);
-    await work(books);
+    // A reorg is about to undo an orphan's event, and whatever is built on it meanwhile.
+    const doubts = await work(books).catch((error: unknown) =>
+      error instanceof Orphaned ? undefined : Promise.reject(error),
+    );
+    if (!doubts) return;
     await books.commit(rows);
-    this.memory = { books, eventId: event.id };
+    // These rewrite rows that the books remember.
+    for (const doubt of doubts) await recordDoubt(rows, doubt, event.block.timestamp);
+    if (doubts.length === 0) this.memory = { books, eventId: event.id };
   }
 
   private readVenue(
@@ -85,30 +95,51 @@ export class Indexer {
       });
       const updates = routes.map(({ venue, subscription }) => ({
         venue,
+        logged: subscription.tally?.change(args),
         next:
           applyLog(books.venues.get(venue.id), subscription, args, block.number) ??
           this.readVenue(link, block, venue, books),
       }));
       // Awaited together, so that no failed read goes unhandled while another is in flight.
       if (updates.some(({ next }) => next instanceof Promise)) await all(updates.map(({ next }) => next));
-      for (const { venue, next } of updates) {
-        const state = await next;
-        if (state === books.venues.get(venue.id)) continue;
+      for (const { venue, logged, next } of updates) {
+        const before = books.venues.get(venue.id);
+        const state = withTally(venue, before, await next, logged);
+        if (state === before) continue;
         await books.venues.set(rows, venue.id, state);
         const isUnpriced = books.awaitsFirstPrice(venue);
         books.revalue(venue, { kind: "TRANSACTION", transactionHash });
         if (isUnpriced) await books.reprice(rows, link.network, await this.readPrices(link, block), []);
       }
+      return [];
     });
   }
 
   /** A heartbeat reads the whole network again. Any other block is the opening of a venue. */
-  async onBlock(rows: Rows, link: NetworkLink, event: BlockEvent): Promise<void> {
+  onBlock(rows: Rows, link: NetworkLink, event: BlockEvent): Promise<void> {
+    return this.readNetwork(
+      rows,
+      link,
+      event,
+      isHeartbeat(link.network, event.block.number) ? "heartbeat" : "opening",
+    );
+  }
+
+  /** The follower could not get some logs, so there is nothing to audit. */
+  onReread(rows: Rows, link: NetworkLink, event: BlockEvent): Promise<void> {
+    return this.readNetwork(rows, link, event, "reread");
+  }
+
+  private async readNetwork(
+    rows: Rows,
+    link: NetworkLink,
+    event: BlockEvent,
+    occasion: "heartbeat" | "opening" | "reread",
+  ): Promise<void> {
     const { block } = event;
     const { network, reads } = link;
-    const isHeartbeat = (block.number - network.startBlock) % network.heartbeatBlocks === 0;
     const venues = link.venues.filter(({ startBlock }) =>
-      isHeartbeat ? startBlock <= block.number : startBlock === block.number,
+      occasion === "opening" ? startBlock === block.number : startBlock <= block.number,
     );
     await this.step(rows, event, async (books) => {
       const [prices, debts, states] = await all([
@@ -116,17 +147,26 @@ export class Indexer {
         reads.run(block, DEBTS, (reader) => readDebts(this.plan, network, reader)),
         all(venues.map(async (venue) => ({ venue, state: await this.readVenue(link, block, venue, books) }))),
       ]);
-      if (isHeartbeat)
+      let doubts: Doubt[] = [];
+      if (occasion === "heartbeat") {
         link.lookAhead.afterHeartbeat(block.number, [PRICES, DEBTS, ...venues.map(({ id }) => id)]);
+        const comparisons = states.map(({ venue, state }) => ({
+          venue,
+          followed: books.venues.get(venue.id),
+          read: state,
+        }));
+        doubts = await audit(link, block, comparisons);
+      }
       const opening: ChainVenue[] = [];
       for (const { venue, state } of states) {
         const isOpening = books.venues.get(venue.id)?.value === undefined;
-        await books.venues.set(rows, venue.id, state);
+        await books.venues.set(rows, venue.id, withFreshTally(state));
         if (isOpening) opening.push(venue);
         else books.revalue(venue, { kind: "DRIFT" });
       }
       await books.reprice(rows, network, prices, opening);
       await books.debts.update(rows, network, debts, block.timestamp);
+      return doubts;
     });
   }
 }

@@ -1,36 +1,97 @@
 import { BlockReads } from "../chain/block-reads.js";
+import { rpcOf } from "../chain/connect.js";
 import { createLogFetcher } from "../chain/logs.js";
+import { type BlockId, createPinner } from "../chain/pinned-rpc.js";
 import { ReadCache } from "../chain/read-cache.js";
 import type { Rpc } from "../chain/rpc.js";
+import { StateHorizon } from "../chain/state-horizon.js";
 import type { Database } from "../database/database.js";
+import { readNetworkStates } from "../database/network-state.js";
+import { carryOutRepairs, findGoodUrl } from "../database/repairs.js";
 import { type ChainVenue, indexedVenues, type Network, type Plan } from "../deployment/plan.js";
-import { PonderRequests } from "../ponder/requests.js";
+import { Follower } from "../follower/follower.js";
+import { SyncCache } from "../ponder/sync-cache.js";
+import { log } from "../settings/log.js";
+import type { Settings } from "../settings/read.js";
+import { unique } from "../support/collections.js";
 import { LookAhead } from "./look-ahead.js";
+import { NetworkStatus } from "./network-status.js";
 import { createRouter, type Router } from "./router.js";
+import { watchlistOf } from "./sources.js";
 
 /** One network's connection, as Ponder and the handlers share it. */
 export interface NetworkLink {
   network: Network;
   venues: ChainVenue[];
   router: Router;
+  follower: Follower;
   reads: BlockReads;
   lookAhead: LookAhead;
-  /** For Ponder's own requests. */
-  ponderRpc: Rpc;
+  status: NetworkStatus;
 }
 
-export function createNetworkLink(plan: Plan, network: Network, rpc: Rpc, database: Database): NetworkLink {
+/** An audit asks each URL by itself, and must not hang on a dead one. */
+const AUDIT_ATTEMPTS = 4;
+const POLLS_BETWEEN_STATE_CHECKS = 40;
+
+export function createNetworkLink(
+  plan: Plan,
+  network: Network,
+  settings: Settings,
+  database: Database,
+): NetworkLink {
+  const { name, chainId } = network;
   const venues = indexedVenues(plan).filter((venue) => venue.network === network);
+  const status = new NetworkStatus(network, database);
+  const places = [...(settings.rpcUrls.get(chainId) ?? []).keys()];
+  let order = places;
+  const rpc = rpcOf(network, settings, undefined, {
+    order: () => order,
+    onProblem: (problem) => status.setProblem("rpc", problem),
+  });
+  const tokens = plan.tokens.filter((token) => token.network === name).map(({ address }) => address);
+  const horizon = new StateHorizon(rpc, tokens, (refused, first) => status.noteBlind(refused, first));
+  const cache = new SyncCache(database, chainId);
+
+  /** A gap for lack of old state is filled once a node has it, as when an archive URL has been added. */
+  async function checkBlindStretch(): Promise<void> {
+    const from = (await readNetworkStates(database)).get(chainId)?.blindFrom ?? undefined;
+    if (from !== undefined && typeof (await horizon.probe(from)) !== "string")
+      await status.repair({ from, to: from, cause: "state" });
+  }
+
+  function keepCheckingState(): void {
+    const next = (): unknown =>
+      setTimeout(keepCheckingState, POLLS_BETWEEN_STATE_CHECKS * settings.pollingIntervalMs).unref();
+    checkBlindStretch().then(next, next);
+  }
+
+  const follower = new Follower({
+    ...{ network: name, watchlist: watchlistOf(plan, network), rpc, horizon, cache, warn: log },
+    separateRpcs: places.map((place) => rpcOf(network, settings, AUDIT_ATTEMPTS, { order: () => [place] })),
+    pollingIntervalMs: settings.pollingIntervalMs,
+    finalitySeconds: settings.finalitySeconds,
+    onProblem: (problem) => status.setProblem("follower", problem) && log(problem ?? ""),
+    repair: (damage) => status.repair(damage),
+    async prepare() {
+      status.setProblem("rpc", undefined);
+      await carryOutRepairs(database, chainId, cache.drop);
+      const goodUrl = await findGoodUrl(database, chainId);
+      order = unique([...places.filter((place) => place === goodUrl), ...places]);
+      keepCheckingState();
+    },
+  });
+
+  const pin = createPinner(rpc, follower.onUnreadable);
+  const pinnedTo =
+    (block: BlockId): Rpc =>
+    async (request, options) => {
+      follower.checkState(block.number);
+      return pin(block)(request, options);
+    };
+  const reads = new BlockReads(pinnedTo, createLogFetcher(rpc), new ReadCache(database, chainId));
   const router = createRouter(venues);
-  const fetchLogs = createLogFetcher(rpc);
-  const requests = new PonderRequests(rpc, fetchLogs);
-  const reads = new BlockReads(
-    rpc,
-    fetchLogs,
-    new ReadCache(database, network.chainId),
-    () => requests.finalBlock,
-  );
   const lookAhead = new LookAhead(network, router, reads);
-  requests.onFinalLogs = (logs) => lookAhead.noteFinalLogs(logs);
-  return { network, venues, router, reads, lookAhead, ponderRpc: requests.send };
+  follower.onFetched = (blocks) => lookAhead.noteFinalBlocks(blocks);
+  return { network, venues, router, follower, reads, lookAhead, status };
 }

@@ -1,6 +1,9 @@
-import type { AbiEvent, Address, Hex } from "viem";
-import { indexedNetworks, indexedVenues, type Plan } from "../deployment/plan.js";
-import { entryOf } from "../support/collections.js";
+import { type AbiEvent, type Address, type Hex, pad, toEventSelector, zeroAddress } from "viem";
+import { indexedNetworks, indexedVenues, type Network, type Plan } from "../deployment/plan.js";
+import type { Interest, Watchlist } from "../follower/watchlist.js";
+import { REREAD } from "../ponder/block-shapes.js";
+import { lowerCase } from "../support/address.js";
+import { entryOf, unique } from "../support/collections.js";
 
 export interface LogSource {
   chain: string;
@@ -20,10 +23,7 @@ export interface BlockSource {
 const named = <Source>(prefix: string, sources: Iterable<Source>): Record<string, Source> =>
   Object.fromEntries([...sources].map((source, index) => [`${prefix}${index}`, source]));
 
-/**
- * Ponder's contracts: one for each event and indexed value, over all the addresses that need it.
- * Filters are narrow, since each log that matches costs its whole block.
- */
+/** Ponder's contracts: one for each event and indexed value, over all the addresses that need it. */
 export function logSources(plan: Plan): Record<string, LogSource> {
   const sources = new Map<string, LogSource>();
   for (const { network, model, startBlock } of indexedVenues(plan)) {
@@ -61,4 +61,45 @@ export function blockSources(plan: Plan): Record<string, BlockSource> {
     }));
   }
   return named("Blocks", sources.values());
+}
+
+/** For the follower's own event, with which it has every venue of a network read again. */
+export const rereadSources = (plan: Plan): Record<string, LogSource> =>
+  named(
+    "Rereads",
+    indexedNetworks(plan).map(
+      ({ name: chain, startBlock }): LogSource => ({
+        chain,
+        abi: [REREAD],
+        address: [zeroAddress],
+        startBlock,
+      }),
+    ),
+  );
+
+function interestsOf({ abi: [event], address: addresses, filter, startBlock }: LogSource): Interest[] {
+  const values = event.inputs.filter(({ indexed }) => indexed).map(({ name = "" }) => filter?.args[name]);
+  const given = values
+    .slice(0, values.findLastIndex(Boolean) + 1)
+    .map((value) => (value ? (pad(value).toLowerCase() as Hex) : null));
+  return addresses.map((address) => ({
+    address: lowerCase(address),
+    topics: [toEventSelector(event), ...given],
+    startBlock,
+  }));
+}
+
+/** The same sources, as the follower of one network takes them. */
+export function watchlistOf(plan: Plan, { name, startBlock, heartbeatBlocks }: Network): Watchlist {
+  const isHere = ({ chain }: { chain: string }): boolean => chain === name;
+  return {
+    interests: Object.values(logSources(plan)).filter(isHere).flatMap(interestsOf),
+    openings: unique(
+      Object.values(blockSources(plan))
+        .filter(isHere)
+        .map((source) => source.startBlock),
+    ),
+    startBlock,
+    heartbeatBlocks,
+  };
 }

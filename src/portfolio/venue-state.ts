@@ -9,6 +9,8 @@ export interface VenueState {
   value?: unknown;
   /** A read gives the end of its block, so that block's logs are already in it. */
   readAt: number;
+  /** Since the last heartbeat: how far the tallied fields have moved, less what the logs said. Absent when unknown. */
+  untallied?: bigint | undefined;
   failure?: { message: string; absent: boolean; count: number } | undefined;
 }
 

@@ -73,8 +73,14 @@ export const SETTINGS = {
   pollingIntervalMs: {
     variable: "SKY_ASC_POLLING_INTERVAL_MS",
     type: duration(100, 600_000, "milliseconds"),
-    default: "1000",
-    description: "How often each network is asked for its newest block.",
+    default: "25000",
+    description: "How often each network is asked for its new blocks. It decides the cost of a live day.",
+  },
+  finalitySeconds: {
+    variable: "SKY_ASC_FINALITY_SECONDS",
+    type: duration(1, 1_000_000_000, "seconds"),
+    default: "1200",
+    description: "A block is final, and may raise an alert, once its chain has gone on for this long.",
   },
   maxLagSeconds: {
     variable: "SKY_ASC_MAX_LAG_SECONDS",

@@ -24,3 +24,23 @@ export function cachedFor<Value>(maxAgeMs: number, load: () => Promise<Value>): 
     return current;
   };
 }
+
+/** Maps with at most `width` tasks under way. After a failure it starts no more. */
+export async function mapInParallel<Item, Result>(
+  items: readonly Item[],
+  width: number,
+  task: (item: Item) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  let next = 0;
+  async function work(): Promise<void> {
+    try {
+      for (let index = next++; index < items.length; index = next++)
+        results[index] = await task(items[index] as Item);
+    } finally {
+      next = items.length;
+    }
+  }
+  await all(Array.from({ length: Math.min(width, items.length) }, work));
+  return results;
+}

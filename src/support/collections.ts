@@ -11,3 +11,10 @@ export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, create: () =
 export const unique = <Value>(values: Iterable<Value>): Value[] => [...new Set(values)];
 export const sum = (values: readonly bigint[]): bigint => values.reduce((total, value) => total + value, 0n);
 export const descending = (a: bigint, b: bigint): number => (a === b ? 0 : a > b ? -1 : 1);
+
+export const chunksOf = <Item>(items: readonly Item[], size: number): Item[][] =>
+  items.length <= size
+    ? [[...items]]
+    : Array.from({ length: Math.ceil(items.length / size) }, (_, at) =>
+        items.slice(at * size, (at + 1) * size),
+      );

@@ -35,6 +35,8 @@ export const aTokenKind = defineVenueKind(
       ]);
       return { amount, withdrawable: liquidity === undefined ? undefined : least(amount, liquidity) };
     },
+    // Interest only adds.
+    missedLogs: (followed, read) => read.amount < followed.amount,
     holdings: (holding) => [holding],
   }),
 );

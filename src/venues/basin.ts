@@ -5,7 +5,7 @@ import { tokenList } from "../input/fields.js";
 import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
-import { onPoolActivity, type PoolShare, poolShareHoldings } from "./pool-share.js";
+import { onPoolActivity, type PoolShare, poolShareHoldings, sharesMoved } from "./pool-share.js";
 import { expectAddress, on } from "./toolkit.js";
 
 /** Grove's Basin: shares as in PSM3, a pocket that may lend its swap token out, and fund tokens in redemption. */
@@ -37,6 +37,7 @@ export const basinKind = defineVenueKind(
       ]);
       return { reserves, shares, totalShares };
     },
+    missedLogs: sharesMoved,
     holdings: poolShareHoldings,
   }),
 );

@@ -5,7 +5,7 @@ import { address, tokenList } from "../input/fields.js";
 import { lowerCase } from "../support/address.js";
 import { all } from "../support/async.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
-import { onPoolActivity, type PoolShare, poolShareHoldings } from "./pool-share.js";
+import { onPoolActivity, type PoolShare, poolMoved, poolShareHoldings } from "./pool-share.js";
 import { onTransfer, poolLegs } from "./toolkit.js";
 
 const schema = chainVenueSchema
@@ -22,7 +22,7 @@ export const curveKind = defineVenueKind(
     legs: poolLegs(tokens),
     claims: [`${lpToken} ${holder}`],
     subscriptions: [
-      onTransfer(lpToken, holder),
+      onTransfer(lpToken, holder, "shares"),
       ...onPoolActivity(pool, [
         curvePool.TokenExchange,
         ...Object.values(lpToken === pool ? curveNg : curve3pool),
@@ -41,6 +41,7 @@ export const curveKind = defineVenueKind(
       ]);
       return { reserves, shares, totalShares };
     },
+    missedLogs: poolMoved,
     holdings: poolShareHoldings,
   }),
 );

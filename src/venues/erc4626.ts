@@ -44,22 +44,28 @@ async function readLiquidity(
 }
 
 /** Converts the whole balance at once, since a price per share would lose digits. */
-export const readVaultAssets = async ({ read }: Reader, vault: Address, holder: Address): Promise<bigint> =>
-  read(vault, erc4626.convertToAssets, await read(vault, erc20.balanceOf, holder));
+export async function readVaultAssets(
+  { read }: Reader,
+  vault: Address,
+  holder: Address,
+): Promise<[shares: bigint, assets: bigint]> {
+  const shares = await read(vault, erc20.balanceOf, holder);
+  return [shares, await read(vault, erc4626.convertToAssets, shares)];
+}
 
 export const erc4626Kind = defineVenueKind(
   chainVenueSchema.extend({ kind: z.literal("erc4626") }),
-  ({ address, holder }, token): VenueModel<Holding> => ({
+  ({ address, holder }, token): VenueModel<Holding & { shares: bigint }> => ({
     legs: [{ token }],
-    subscriptions: [onTransfer(address, holder)],
+    subscriptions: [onTransfer(address, holder, "shares")],
     expectations: [expectAddress(address, erc4626.asset, token.address)],
     async read(reader) {
-      const [amount, liquidity] = await all([
+      const [[shares, amount], liquidity] = await all([
         readVaultAssets(reader, address, holder),
         optional(readLiquidity(reader, address, token.address, holder)),
       ]);
-      return { amount, withdrawable: liquidity === undefined ? undefined : least(amount, liquidity) };
+      return { shares, amount, withdrawable: liquidity === undefined ? undefined : least(amount, liquidity) };
     },
-    holdings: (holding) => [holding],
+    holdings: ({ amount, withdrawable }) => [{ amount, withdrawable }],
   }),
 );

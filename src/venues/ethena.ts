@@ -4,23 +4,23 @@ import { erc4626 } from "../../abis/tokens.js";
 import { all } from "../support/async.js";
 import { readVaultAssets } from "./erc4626.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
-import { onPayout, type QueuedDeposit, queueHoldings, queueLegs } from "./queue.js";
+import { onPayout, type QueuedShares, queueHoldings, queueLegs } from "./queue.js";
 import { expectAddress, onTransfer } from "./toolkit.js";
 
 /** Staked USDe, and the USDe that cools down in the silo. */
 export const ethenaKind = defineVenueKind(
   chainVenueSchema.extend({ kind: z.literal("ethena") }),
-  ({ address, holder }, token): VenueModel<QueuedDeposit> => ({
+  ({ address, holder }, token): VenueModel<QueuedShares> => ({
     legs: queueLegs(token),
-    subscriptions: [onTransfer(address, holder), onPayout(token.address, holder)],
+    subscriptions: [onTransfer(address, holder, "shares"), onPayout(token.address, holder)],
     expectations: [expectAddress(address, erc4626.asset, token.address)],
     async read(reader) {
-      const [held, [, queued], cooldownDuration] = await all([
+      const [[shares, held], [, queued], cooldownDuration] = await all([
         readVaultAssets(reader, address, holder),
         reader.read(address, ethena.cooldowns, holder),
         reader.read(address, ethena.cooldownDuration),
       ]);
-      return { held, queued, withdrawable: cooldownDuration === 0 ? held : 0n };
+      return { shares, held, queued, withdrawable: cooldownDuration === 0 ? held : 0n };
     },
     holdings: queueHoldings,
   }),

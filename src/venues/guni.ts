@@ -21,7 +21,7 @@ export const guniKind = defineVenueKind(
   ({ address: vault, holder, pool, feeTier }, token0, token1): VenueModel<PoolShare> => ({
     legs: poolLegs([token0, token1]).map((leg) => ({ ...leg, feeTier })),
     subscriptions: [
-      onTransfer(vault, holder),
+      onTransfer(vault, holder, "shares"),
       ...onPoolActivity(vault, [gUni.Minted, gUni.Burned, gUni.Rebalance]),
       ...onPoolActivity(pool, [v3Pool.Swap]),
     ],

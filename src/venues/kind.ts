@@ -59,6 +59,8 @@ export interface Subscription<State = unknown> {
   apply?(state: State, args: unknown): State | undefined;
   /** Whether no such log can change the holder's amounts in this state. */
   ignore?(state: State): boolean;
+  /** A field of the state that only these logs change, and by how much one does. The audit holds them to it. */
+  tally?: { field: string; change(args: unknown): bigint } | undefined;
 }
 
 /** Something that the deployment claims and the chain can confirm. */
@@ -77,6 +79,8 @@ export interface VenueModel<State = unknown> {
   read(reader: Reader, previous: State | undefined): Promise<State>;
   /** One for each leg, in the same order. */
   holdings(state: State): Holding[];
+  /** Beyond the tallies: whether a heartbeat's read differs from what the logs gave by more than interest or a donation explains. */
+  missedLogs?(followed: State, read: State): boolean;
   /** What it counts. Two venues that claim the same thing would count it twice. */
   claims?: string[];
 }

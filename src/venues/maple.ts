@@ -5,7 +5,7 @@ import { erc20, erc4626 } from "../../abis/tokens.js";
 import { optional, type Reader } from "../chain/reader.js";
 import { all } from "../support/async.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
-import { type QueuedDeposit, queueHoldings, queueLegs } from "./queue.js";
+import { type QueuedShares, queueHoldings, queueLegs } from "./queue.js";
 import { expectAddress, on, onTransfer } from "./toolkit.js";
 
 async function readQueuedShares({ read }: Reader, pool: Address, holder: Address): Promise<bigint> {
@@ -23,21 +23,23 @@ async function readQueuedShares({ read }: Reader, pool: Address, holder: Address
 /** A syrup pool at its exit value, which is net of impairments. Every exit goes through the queue. */
 export const mapleKind = defineVenueKind(
   chainVenueSchema.extend({ kind: z.literal("maple") }),
-  ({ address, holder }, token): VenueModel<QueuedDeposit> => ({
+  ({ address, holder }, token): VenueModel<QueuedShares> => ({
     legs: queueLegs(token),
     subscriptions: [
-      onTransfer(address, holder),
+      onTransfer(address, holder, "shares"),
       on(address, erc4626.Withdraw, { anyOf: { receiver: holder } }),
     ],
     expectations: [expectAddress(address, erc4626.asset, token.address)],
     async read(reader) {
       const exitValue = (shares: bigint): Promise<bigint> =>
         reader.read(address, maple.convertToExitAssets, shares);
-      const [held, queued] = await all([
-        reader.read(address, erc20.balanceOf, holder).then(exitValue),
+      const sharesRead = reader.read(address, erc20.balanceOf, holder);
+      const [shares, held, queued] = await all([
+        sharesRead,
+        sharesRead.then(exitValue),
         readQueuedShares(reader, address, holder).then(exitValue),
       ]);
-      return { held, queued, withdrawable: 0n };
+      return { shares, held, queued, withdrawable: 0n };
     },
     holdings: queueHoldings,
   }),

@@ -6,7 +6,7 @@ import { tokenList } from "../input/fields.js";
 import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
-import { type PoolShare, poolShareHoldings } from "./pool-share.js";
+import { type PoolShare, poolMoved, poolShareHoldings } from "./pool-share.js";
 import { expectAddress, on } from "./toolkit.js";
 
 interface Psm3State extends PoolShare {
@@ -81,6 +81,7 @@ export const psm3Kind = defineVenueKind(
         ]);
         return { pocket, reserves, shares, totalShares };
       },
+      missedLogs: poolMoved,
       holdings: poolShareHoldings,
     };
   },

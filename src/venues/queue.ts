@@ -12,6 +12,8 @@ export interface QueuedDeposit {
   withdrawable: bigint;
 }
 
+export type QueuedShares = QueuedDeposit & { shares: bigint };
+
 export const queueLegs = (token: TokenInfo): Leg[] => [{ token }, { token, queued: true }];
 
 export const queueHoldings = ({ held, queued, withdrawable }: QueuedDeposit): Holding[] => [
@@ -20,5 +22,5 @@ export const queueHoldings = ({ held, queued, withdrawable }: QueuedDeposit): Ho
 ];
 
 /** A payout may show only as a transfer to the holder. Unseen, it would count in the queue and in the wallet. */
-export const onPayout = (asset: Address, holder: Address): Subscription<QueuedDeposit> =>
-  on(asset, erc20.Transfer, { anyOf: { to: holder }, ignore: ({ queued }: QueuedDeposit) => queued === 0n });
+export const onPayout = <State extends QueuedDeposit>(asset: Address, holder: Address): Subscription<State> =>
+  on(asset, erc20.Transfer, { anyOf: { to: holder }, ignore: ({ queued }: State) => queued === 0n });

@@ -22,24 +22,34 @@ export const on = <State, Event extends AbiEvent>(
   options: SubscriptionOptions<State, Event> = {},
 ): Subscription<State> => ({ address, event, anyOf: {}, ...options }) as Subscription<State>;
 
-/** Reads the venue again when the holder's balance of this token moves. */
-export const onTransfer = <State>(token: Address, holder: Address): Subscription<State> =>
-  on(token, erc20.Transfer, { anyOf: { from: holder, to: holder } });
+const changeOf = (holder: Address, { from, to, value }: EventArgs<typeof erc20.Transfer>): bigint =>
+  (sameAddress(to, holder) ? value : 0n) - (sameAddress(from, holder) ? value : 0n);
+
+/** Reads the venue again when the holder's balance of this token moves. `field` is where the state has that balance. */
+export const onTransfer = <State>(
+  token: Address,
+  holder: Address,
+  field?: keyof State & string,
+): Subscription<State> => ({
+  ...on(token, erc20.Transfer, { anyOf: { from: holder, to: holder } }),
+  tally:
+    field === undefined
+      ? undefined
+      : { field, change: (args: EventArgs<typeof erc20.Transfer>) => changeOf(holder, args) },
+});
 
 /** Follows one balance from its transfers. One that would go negative has missed something, and is read. */
 export const followBalance = <Field extends string, State extends Record<Field, bigint>>(
   token: Address,
   holder: Address,
   field: Field,
-): Subscription<State> =>
-  on(token, erc20.Transfer, {
-    anyOf: { from: holder, to: holder },
-    apply(state: State, { from, to, value }) {
-      const balance =
-        state[field] + (sameAddress(to, holder) ? value : 0n) - (sameAddress(from, holder) ? value : 0n);
-      return balance < 0n ? undefined : { ...state, [field]: balance };
-    },
-  });
+): Subscription<State> => ({
+  ...onTransfer<State>(token, holder, field),
+  apply(state: State, args: EventArgs<typeof erc20.Transfer>) {
+    const balance = state[field] + changeOf(holder, args);
+    return balance < 0n ? undefined : { ...state, [field]: balance };
+  },
+});
 
 export const proRata = (amount: bigint, shares: bigint, totalShares: bigint): bigint =>
   shares === 0n ? 0n : (amount * shares) / totalShares;

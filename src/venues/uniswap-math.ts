@@ -77,3 +77,13 @@ export const applySwap = <State extends LiquidityState>(
   state: State,
   swap: { sqrtPriceX96: bigint },
 ): State => (state.ranges.length === 0 ? state : { ...state, sqrtPriceX96: swap.sqrtPriceX96 });
+
+const principalOf = ({ sqrtPriceX96, ranges }: LiquidityState): string =>
+  ranges
+    .map(({ tickLower, tickUpper, liquidity }) => `${sqrtPriceX96} ${tickLower} ${tickUpper} ${liquidity}`)
+    .sort()
+    .join();
+
+/** Fees grow with no log of the holder's. Nothing else does. */
+export const principalMoved = (followed: LiquidityState, read: LiquidityState): boolean =>
+  principalOf(followed) !== principalOf(read);

@@ -15,6 +15,7 @@ import {
   type LiquidityState,
   liquidityHoldings,
   MAX_NFTS,
+  principalMoved,
 } from "./uniswap-math.js";
 
 type Ticks = Pick<LiquidityRange, "tickLower" | "tickUpper">;
@@ -83,6 +84,7 @@ export const uniswapV3Kind = defineVenueKind(
         );
         return { sqrtPriceX96, ranges: ranges.flat() };
       },
+      missedLogs: principalMoved,
       holdings: liquidityHoldings,
     };
   },

@@ -15,6 +15,7 @@ import {
   type LiquidityRange,
   type LiquidityState,
   liquidityHoldings,
+  principalMoved,
 } from "./uniswap-math.js";
 
 const schema = chainVenueSchema.extend({
@@ -80,6 +81,7 @@ export const uniswapV4Kind = defineVenueKind(schema, (venue, token0, token1): Ve
       if (sqrtPriceX96 === 0n) throw new ReadFailure(`no pool has the id ${poolId}`, true);
       return { sqrtPriceX96, ids, ranges: (await all(ids.map((id) => readRange(reader, id)))).flat() };
     },
+    missedLogs: principalMoved,
     holdings: liquidityHoldings,
   };
 });

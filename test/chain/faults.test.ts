@@ -1,8 +1,5 @@
 import { expect, it, onTestFinished } from "vitest";
-import { mergeLogQueries } from "../../src/chain/merged-logs.js";
-import { createPinner } from "../../src/chain/pinned-rpc.js";
 import { createRpc } from "../../src/chain/rpc.js";
-import { PonderRequests } from "../../src/ponder/requests.js";
 import { type Reply, rpcError, rpcResult, serveLoopback } from "../support/loopback.js";
 
 type Provider = (request: { method: string; params: any[] }) => Reply;
@@ -28,20 +25,6 @@ async function rpcOver(...providers: Provider[]) {
 
 const CALL = { method: "eth_call", params: [{ to: "0x01" }, "0x5"] };
 const HEAD = { method: "eth_getBlockByNumber", params: ["latest", true] };
-
-it("outlasts a provider that refuses a final block seven times", async () => {
-  let failures = 7;
-  const rpc = await rpcOver(({ params }) =>
-    params[0] !== "latest" && failures-- > 0
-      ? rpcError(-32603, "internal error")
-      : rpcResult({ number: "0x1000", timestamp: "0x1" }),
-  );
-  const requests = new PonderRequests(rpc, async () => []);
-  await requests.send(HEAD);
-  expect(await requests.send({ method: "eth_getBlockByNumber", params: ["0x10", true] })).toMatchObject({
-    number: "0x1000",
-  });
-});
 
 it("asks the fallback for logs when the primary times out", async () => {
   const rpc = await rpcOver(
@@ -70,32 +53,4 @@ it("leaves a primary whose head is far behind the best one seen", async () => {
     () => rpcResult({ timestamp: 1_012 }),
   );
   expect([await rpc(HEAD), await rpc(HEAD)]).toEqual([{ timestamp: 1_000 }, { timestamp: 1_012 }]);
-});
-
-it("reads a recent block by its hash, or by number where hashes are refused", async () => {
-  const sibling = await rpcOver(({ params }) => rpcResult(params[1].blockHash === "0xaa" ? "0x01" : "0x02"));
-  expect(await createPinner(sibling)("0xaa")(CALL)).toBe("0x01");
-  const plain = await rpcOver(({ params }) =>
-    params[1] === "0x5" ? rpcResult("0x03") : rpcError(-32602, "invalid argument 1"),
-  );
-  expect(await createPinner(plain)("0xaa")(CALL)).toBe("0x03");
-});
-
-it("merges queries for logs, and gives each caller only its own", async () => {
-  const logs = ["0xa", "0xb"].flatMap((address) =>
-    ["0x1", "0x2"].map((wallet) => ({ address, topics: ["0xe", wallet] })),
-  );
-  const sent: unknown[] = [];
-  const fetchLogs = mergeLogQueries(async (query) => {
-    sent.push(query);
-    return logs as any;
-  });
-  const range = { fromBlock: 1, toBlock: 9 };
-  expect(
-    await Promise.all([
-      fetchLogs({ ...range, address: ["0xA"], topics: ["0xe", "0x1"] }),
-      fetchLogs({ ...range, address: ["0xb"], topics: ["0xe", "0x2"] }),
-    ]),
-  ).toEqual([[logs[0]], [logs[3]]]);
-  expect(sent).toEqual([{ ...range, address: ["0xA", "0xb"], topics: [["0xe"], ["0x1", "0x2"]] }]);
 });

@@ -4,6 +4,7 @@ import { DEPLOYER, DevChain } from "../../devnet/chain.js";
 import { BlockReads } from "../../src/chain/block-reads.js";
 import { fetchBlock, lastBlockBy } from "../../src/chain/blocks.js";
 import { createLogFetcher } from "../../src/chain/logs.js";
+import { createPinner } from "../../src/chain/pinned-rpc.js";
 import { optional } from "../../src/chain/reader.js";
 import { createRpc } from "../../src/chain/rpc.js";
 import { rpcError, rpcProxy, rpcResult, serveLoopback } from "../support/loopback.js";
@@ -24,7 +25,7 @@ async function connect() {
     chain,
     proxy,
     rpc,
-    reads: new BlockReads(rpc, createLogFetcher(rpc), { get: async () => ({}), put() {} }, () => 0),
+    reads: new BlockReads(createPinner(rpc), createLogFetcher(rpc), { get: async () => ({}), put() {} }),
   };
 }
 
@@ -70,29 +71,6 @@ it("finds the last block at or before a time", async () => {
   );
   expect(found).toEqual([undefined, 1, 3, 3, 7, 8]);
 });
-
-it.each(["hang" as const, rpcError(-32000, "nope")])(
-  "narrows a range of logs to which the provider replies %j",
-  async (reply) => {
-    const provider = await serveLoopback((_request, { method, params: [filter] }) => {
-      if (method === "eth_chainId") return rpcResult("0x1");
-      return filter.toBlock - filter.fromBlock >= 2_000
-        ? reply
-        : rpcResult([{ blockNumber: filter.fromBlock }]);
-    });
-    onTestFinished(provider.close);
-    const rpc = createRpc({
-      network: "Test",
-      chainId: 1,
-      urls: [provider.url],
-      requestsPerSecond: 100,
-      timeoutMs: 1_000,
-      attempts: 5,
-    });
-    const logs = await createLogFetcher(rpc)({ fromBlock: 0, toBlock: 3_999 });
-    expect(logs.map(({ blockNumber }) => Number(blockNumber))).toEqual([0, 2_000]);
-  },
-);
 
 it("never takes an answer from a fallback on another chain", async () => {
   const failing = await serveLoopback(() => rpcError(-32603, "down"));

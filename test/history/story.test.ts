@@ -10,6 +10,8 @@ import { bruteForce, CONSTRAINTS, figuresOf, readBase, readEthereum, usd } from 
 
 const RULEBOOKS = ["SPEC", "ATLAS"];
 const PRIMES = ["Grove", "Spark"];
+/** Hours pass between the story's blocks, and its reorgs are to stay short of finality. */
+const FINALITY = 20 * DAY;
 const ALERTS = `query ($after: String, $rulebook: Rulebook) { page: alerts(first: 3, after: $after, rulebook: $rulebook) {
   items { id timestamp prime constraint previous status slack } pageInfo { endCursor hasNextPage } } }`;
 const BREACHES = `query ($after: String, $rulebook: Rulebook, $open: Boolean, $from: Timestamp, $to: Timestamp) {
@@ -123,7 +125,10 @@ async function playEdgeCases() {
 
 beforeAll(async () => {
   story = await createStory(7);
-  const options = { deployment: story.deployment, env: rpcUrlsOf(story.chains) };
+  const options = {
+    deployment: story.deployment,
+    env: { ...rpcUrlsOf(story.chains), SKY_ASC_FINALITY_SECONDS: `${FINALITY}` },
+  };
   indexers.live = await createIndexer();
   await story.tick();
   await indexers.live.start(options);
@@ -138,7 +143,8 @@ beforeAll(async () => {
   }
   await settle();
   end = story.now();
-  await story.tick(135);
+  await story.tick(2, 11 * DAY);
+  await story.tick(2);
   await indexers.live.reach(end, "finalTo");
   await indexers.live.reach(story.now() - 1);
   await poll();

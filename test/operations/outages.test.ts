@@ -40,15 +40,19 @@ it("keeps answering while one network is down, also across a restart, says that 
     return reply.status === 503 && reply;
   });
   expect(JSON.parse(stale.text).problem).toMatch(/^Waiting for the next block of Base;/);
+  await waitFor("the provider's words", async () =>
+    (await indexer.freshness()).problem.includes("[censored] is suspended"),
+  );
   await waitFor("a warning", () =>
-    indexer.log().includes("Base: eth_getBlockByNumber keeps failing (the project [censored] is suspended)"),
+    indexer.log().includes('Base: the provider refuses the key ("the project [censored] is suspended")'),
   );
 
   await indexer.stop();
   await indexer.start(options);
-  await waitFor(
-    "the cause",
-    async () => (await indexer.freshness()).problem === "No RPC endpoint answers for Base.",
+  await waitFor("the cause", async () =>
+    /^No RPC endpoint answers for Base\..* refuses the key .*is suspended/.test(
+      (await indexer.freshness()).problem,
+    ),
   );
   const { assessments, freshness } = await indexer.query("{ assessments { prime } freshness { stale } }");
   expect([assessments.length, freshness.stale]).toEqual([3, true]);

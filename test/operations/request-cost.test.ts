@@ -46,7 +46,10 @@ async function indexTrading({ multicall }: { multicall: boolean }) {
     await chain.mine();
   }
   await tick([chain], 2);
-  await indexer.start({ deployment, env: { PONDER_RPC_URL_8453: proxy.url } });
+  await indexer.start({
+    deployment,
+    env: { PONDER_RPC_URL_8453: proxy.url, SKY_ASC_DIRECT_READINGS: "false" },
+  });
   await indexer.reach(chain.timestamp - 1);
   const { assessment } = await indexer.query(
     '{ assessment(prime: "Spark") { restingAsc latentAsc gaps { venue } } }',

@@ -26,9 +26,10 @@ it("ends in the same rows behind a dead primary URL, with a fallback that has ev
   const random = seededRandom(4);
   const faults = Object.values(PASSING_FAULTS);
   const injected: Reply[] = [];
-  const faultFor = ({ method, params: [filter] }: any) => {
+  const faultFor = ({ id, method, params: [filter] }: any) => {
     if (method === "eth_getLogs" && filter.toBlock - filter.fromBlock >= 3) return RANGE_LIMIT;
-    return random() < 0.25 ? faults[Math.floor(random() * faults.length)] : undefined;
+    // A quarter of the HTTP requests, however many parts they have.
+    return id === 1 && random() < 0.25 ? faults[Math.floor(random() * faults.length)] : undefined;
   };
   for (const proxy of story.proxies) {
     proxy.fault = (request) => {

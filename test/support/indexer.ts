@@ -55,6 +55,7 @@ export async function createIndexer(serverUrl = POSTGRES_URL) {
           DATABASE_URL: postgres?.url,
           SKY_ASC_RPC_REQUESTS_PER_SECOND: "5000",
           SKY_ASC_POLLING_INTERVAL_MS: "100",
+          SKY_ASC_FINALITY_SECONDS: "60",
           ...env,
         },
       },

@@ -1,4 +1,5 @@
 import { indexedNetworks } from "../../deployment/plan.js";
+import { decodeCheckpoint } from "../../ponder/checkpoint.js";
 import { formatDuration, nowSeconds } from "../../support/time.js";
 import type { ApiOptions, Backend } from "../backend.js";
 import type { Progress } from "./progress.js";
@@ -23,12 +24,8 @@ export interface Freshness {
   networks: NetworkFreshness[];
 }
 
-/** Ponder's checkpoint: 10 digits of time, 16 of chain id, 16 of block number. */
-const decodeCheckpoint = (text: string): { timestamp: number; chainId: number; blockNumber: number } => ({
-  timestamp: Number(text.slice(0, 10)),
-  chainId: Number(text.slice(10, 26)),
-  blockNumber: Number(text.slice(26, 42)),
-});
+/** A block may be this far ahead of our clock, however tight the limit on lag. */
+const MIN_CLOCK_SKEW_SECONDS = 300;
 
 function problemOf(
   progress: Progress,
@@ -43,6 +40,9 @@ function problemOf(
     .map(({ network, lagSeconds }) => `${network} by ${formatDuration(lagSeconds ?? 0, 2)}`)
     .join(", ");
   const behind = `Behind by more than ${formatDuration(settings.maxLagSeconds)}: ${lags}.`;
+  const early = lagging.find(({ lagSeconds }) => lagSeconds === 0);
+  if (early)
+    return `The newest block of ${early.network} is dated in the future. Check its node, and this machine's clock.`;
   if (progress.backfilling) return `A backfill is in progress. ${behind}`;
   // Events are merged in order of time, so the merge waits on the chain that gave the last one.
   const [awaited] = [...progress.checkpoints].reduce((a, b) => (a[1] > b[1] ? a : b));
@@ -67,16 +67,22 @@ export function freshnessOf(
       blockNumber,
       timestamp: checkpoint.timestamp,
       lagSeconds,
-      stale: lagSeconds > options.settings.maxLagSeconds,
+      stale:
+        Math.abs(now - checkpoint.timestamp) >
+        Math.max(options.settings.maxLagSeconds, lagSeconds === 0 ? MIN_CLOCK_SKEW_SECONDS : 0),
     };
   });
-  const problem = problemOf(progress, networks, options);
+  const summary = problemOf(progress, networks, options);
+  const causes = indexedNetworks(plan).flatMap(
+    ({ chainId }) => progress.networks.get(chainId)?.problem ?? [],
+  );
+  const problem = summary && [summary, ...causes].join(" ");
   return {
     demo: plan.spec.demo,
     indexedTo: progress.range?.end ?? null,
     finalTo: progress.finalTo ?? null,
     historyStart: progress.range?.start ?? null,
-    historyId,
+    historyId: progress.amendments ? `${historyId}.${progress.amendments}` : historyId,
     backfilling: progress.backfilling,
     stale: problem !== null,
     problem,

@@ -1,4 +1,6 @@
 import { isMissingTable, type Numeric } from "../../database/database.js";
+import { type NetworkState, readNetworkStates } from "../../database/network-state.js";
+import { AMENDMENTS } from "../../history/records.js";
 import { isoTime } from "../../support/time.js";
 import type { Backend } from "../backend.js";
 import { ApiError, badInput } from "../errors.js";
@@ -17,6 +19,10 @@ export interface Progress {
   finalTo: number | undefined;
   /** Ponder's newest checkpoint of each network, by name. */
   checkpoints: Map<string, string>;
+  /** By chain id. */
+  networks: Map<number, NetworkState>;
+  /** How often an audit has changed alerts in place. */
+  amendments: number;
 }
 
 export const NO_PROGRESS: Progress = {
@@ -24,6 +30,8 @@ export const NO_PROGRESS: Progress = {
   range: undefined,
   finalTo: undefined,
   checkpoints: new Map(),
+  networks: new Map(),
+  amendments: 0,
 };
 
 interface ProgressRow {
@@ -31,19 +39,22 @@ interface ProgressRow {
   final_to: Numeric;
   backfilling: boolean;
   history_start: Numeric | null;
+  amendments: string | null;
   chain_name: string;
   checkpoint: string;
 }
 
 export async function readProgress({ database, schema, plan }: Backend): Promise<Progress> {
-  const rows = await database
+  const reading = database
     .query<ProgressRow>(
       `select progress.*, chain_name, case when backfilling then safe_checkpoint else latest_checkpoint end as checkpoint,
-              (select timestamp from ${schema}.totals_change where prime = $1 order by timestamp limit 1) as history_start
+              (select timestamp from ${schema}.totals_change where prime = $1 order by timestamp limit 1) as history_start,
+              (select value from ${schema}.working_state where key = $2) as amendments
        from ${schema}.indexing_progress progress, ${schema}._ponder_checkpoint`,
-      [plan.primes[0]?.name],
+      [plan.primes[0]?.name, AMENDMENTS],
     )
     .catch((error: unknown) => (isMissingTable(error) ? [] : Promise.reject(error)));
+  const [rows, networks] = await Promise.all([reading, readNetworkStates(database)]);
   const [row] = rows;
   const start = Number(row?.history_start ?? Number.POSITIVE_INFINITY);
   const [end, finalTo] = [Number(row?.indexed_to), Number(row?.final_to)];
@@ -52,6 +63,8 @@ export async function readProgress({ database, schema, plan }: Backend): Promise
     range: start <= end ? { start, end } : undefined,
     finalTo: start <= finalTo ? finalTo : undefined,
     checkpoints: new Map(rows.map(({ chain_name, checkpoint }) => [chain_name, checkpoint])),
+    networks,
+    amendments: Number(row?.amendments ?? 0),
   };
 }
 

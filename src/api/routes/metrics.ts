@@ -1,4 +1,6 @@
 import type { Handler } from "hono";
+import { countRepairs, REPAIR_CAUSES } from "../../database/repairs.js";
+import { indexedNetworks } from "../../deployment/plan.js";
 import { formatDecimal } from "../../rules/decimal.js";
 import { RULEBOOKS } from "../../rules/rulebooks.js";
 import { entryOf } from "../../support/collections.js";
@@ -26,10 +28,19 @@ export const GAUGES = {
   sky_asc_demo: "1 when the figures are made up.",
 } as const;
 
+export const COUNTERS = {
+  sky_asc_audits_total: "Heartbeats whose reads were compared with what the logs gave.",
+  sky_asc_audit_differences_total: "Audits that found a difference, and fetched its stretch again.",
+  sky_asc_audit_unexplained_total: "Differences that stayed, which leave their stretch incomplete.",
+  sky_asc_repairs_total: "Times that history was started over to mend it.",
+} as const;
+
+const HELP = { ...GAUGES, ...COUNTERS };
+
 /** Well within Prometheus' default of ten seconds for a scrape. */
 const DATABASE_MS = 5_000;
 
-type Gauge = keyof typeof GAUGES;
+type Metric = keyof typeof HELP;
 
 const labelValue = (text: string): string => text.replace(/[\\"]/g, "\\$&").replaceAll("\n", "\\n");
 
@@ -37,8 +48,12 @@ const labelValue = (text: string): string => text.replace(/[\\"]/g, "\\$&").repl
 export const metrics =
   (options: ApiOptions): Handler =>
   async (context) => {
-    const samples = new Map<Gauge, string[]>();
-    function add(name: Gauge, labels: Record<string, string>, value: bigint | number | boolean | null): void {
+    const samples = new Map<Metric, string[]>();
+    function add(
+      name: Metric,
+      labels: Record<string, string>,
+      value: bigint | number | boolean | null,
+    ): void {
       if (value === null) return;
       const pairs = Object.entries(labels).map(([label, text]) => `${label}="${labelValue(text)}"`);
       const figure = typeof value === "bigint" ? formatDecimal(value) : Number(value);
@@ -58,6 +73,15 @@ export const metrics =
     add("sky_asc_demo", {}, freshness.demo);
     for (const { network, lagSeconds } of freshness.networks)
       add("sky_asc_lag_seconds", { network }, lagSeconds);
+    const repairsOf = progress === NO_PROGRESS ? undefined : await countRepairs(backend.database);
+    for (const { name: network, chainId } of repairsOf ? indexedNetworks(backend.plan) : []) {
+      const { audits = 0, differences = 0, unexplained = 0 } = progress.networks.get(chainId) ?? {};
+      add("sky_asc_audits_total", { network }, audits);
+      add("sky_asc_audit_differences_total", { network }, differences);
+      add("sky_asc_audit_unexplained_total", { network }, unexplained);
+      for (const cause of REPAIR_CAUSES)
+        add("sky_asc_repairs_total", { network, cause }, repairsOf?.(chainId, cause) ?? null);
+    }
     const assessments =
       hasDirect || progress.range ? await (await currentOf(options, backend)).assessments() : undefined;
     const [first] = assessments?.spec.values() ?? [];
@@ -77,7 +101,8 @@ export const metrics =
       }
     }
     const text = [...samples].map(
-      ([name, lines]) => `# HELP ${name} ${GAUGES[name]}\n# TYPE ${name} gauge\n${lines.join("")}`,
+      ([name, lines]) =>
+        `# HELP ${name} ${HELP[name]}\n# TYPE ${name} ${name in COUNTERS ? "counter" : "gauge"}\n${lines.join("")}`,
     );
     return context.body(text.join(""), 200, { "content-type": "text/plain; version=0.0.4; charset=utf-8" });
   };

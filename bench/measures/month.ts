@@ -1,0 +1,61 @@
+import { compare, count, megabytes, type Row, seconds, share, stated } from "../report.js";
+import { type Backfill, backfill, type Job } from "../run/backfill.js";
+import { type Context, within } from "../run/context.js";
+import { createDatabase, megabytesOf } from "../run/database.js";
+import { LOGS_A_DAY, startHistory } from "../run/source.js";
+
+const DAYS = 30;
+
+/** A changed limit makes a new build, as an upgrade does. */
+const REINDEXING = { label: "reindex", edits: { warningRatio: "0.11" } };
+
+const withoutStartUp = (run: Backfill): number => run.seconds - run.startUpSeconds;
+
+/** A month from cold beside a tenth of it, and then a re-index from the cache that it has filled. */
+export async function measureMonth(context: Context): Promise<Row[]> {
+  const tenth = context.scaled((DAYS * LOGS_A_DAY) / 10, 100);
+  const stageOf = async (inner: Context, logs: number) => ({
+    source: await startHistory(inner, logs),
+    database: await createDatabase(inner),
+  });
+  const small = await within(context, async (inner) =>
+    backfill(inner, { ...(await stageOf(inner, tenth)), app: "ours", label: "tenth" }),
+  );
+  const stage = await stageOf(context, 10 * tenth);
+  const large = await backfill(context, { ...stage, app: "ours", label: "month" });
+  // Else autovacuum would do this in the middle of one of the runs.
+  await stage.database.query("vacuum analyze");
+  const sizeOf = (schema: string): Promise<number> => megabytesOf(stage.database, schema);
+  const [cache, rows] = [
+    (await sizeOf("ponder_sync")) + (await sizeOf("sky_asc_store")),
+    await sizeOf(large.schema),
+  ];
+  const reindex = (app: Job["app"]): Promise<Backfill> => backfill(context, { ...stage, ...REINDEXING, app });
+  const ours = await reindex("ours");
+  // Plain Ponder calls newer blocks final than we do. The first app fetches those, and is run for that alone.
+  await reindex("append");
+  const upsert = await reindex("upsert");
+
+  const [many, few] = [`${count(10 * tenth)} logs`, `${count(tenth)} logs`];
+  return [
+    compare(`A month's backfill, ${many}`, seconds, large.seconds, [few, small.seconds], 11),
+    stated("Its requests for each log", share(large.requests / (10 * tenth))),
+    compare(
+      "Its indexer's peak memory",
+      megabytes,
+      large.indexer.peakMegabytes,
+      [few, small.indexer.peakMegabytes],
+      1.5,
+    ),
+    stated("Its disk: the caches", megabytes(cache)),
+    stated("Its disk: the history", megabytes(rows)),
+    compare(
+      "Re-index from the cache, without start-up",
+      seconds,
+      withoutStartUp(ours),
+      ["one upsert a log", withoutStartUp(upsert)],
+      3,
+    ),
+    stated("Its requests", count(ours.requests)),
+  ];
+}

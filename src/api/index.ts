@@ -1,0 +1,30 @@
+import { Hono } from "hono";
+import { migrateStore } from "../database/store.js";
+import { ponderDatabase, ponderGlobals } from "../ponder/globals.js";
+import { currentJob } from "../ponder/job.js";
+import { loadSettings } from "../settings/load.js";
+import { log } from "../settings/log.js";
+import { packagePath } from "../support/paths.js";
+import { createApi } from "./app.js";
+import { createBackend } from "./backend.js";
+
+// The API under Ponder's own commands. `sky-asc start` serves it from the supervisor, so that it outlives the indexer.
+
+await migrateStore(ponderDatabase);
+const schema = ponderGlobals.PONDER_NAMESPACE_BUILD?.schema ?? "public";
+// Each run of `ponder dev` starts history over in the same schema.
+const backend = {
+  ...createBackend(ponderDatabase, { schema, spec: currentJob().spec }),
+  historyId: `${schema} ${Date.now()}`,
+};
+const api = createApi({
+  settings: loadSettings(),
+  backend: () => backend,
+  direct: () => undefined,
+  unreachable: new Set(),
+  webFolder: packagePath("dist/web"),
+  log,
+});
+
+// Ponder keeps /health, /ready and /metrics for itself, and refuses an app that names them.
+export default new Hono().mount("/", api.fetch);

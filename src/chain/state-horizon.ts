@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Address } from "viem";
+import { unique } from "../support/collections.js";
+import { together } from "./batch.js";
+import { fetchHeight, headerRequest } from "./blocks.js";
+import { RpcFault } from "./endpoint.js";
+import type { Rpc } from "./rpc.js";
+import {
+  checkWitness,
+  codeWitness,
+  hasBytes,
+  multicallWitness,
+  noState,
+  SYSTEM_CONTRACTS,
+  type Witness,
+} from "./witness.js";
+
+/** About six seconds: one pruned node among others behind a load balancer must not pass for all of them. */
+const REFUSALS_UNTIL_PRUNED = 8;
+const REFUSALS_IN_SEARCH = 2;
+const MAX_CONTRACTS = 6;
+/** The horizon moves on while it is searched for, so the search stops a little short of it. */
+const PRECISION = 1 / 256;
+const PAUSE_MS = 1_000;
+
+/** The oldest block whose state any of a network's URLs still has. */
+export class StateHorizon {
+  /** Zero until an old block has been refused. */
+  firstBlock = 0;
+  private witness: Witness | undefined;
+  private searching: Promise<unknown> = Promise.resolve();
+  private readonly witnesses: Witness[];
+
+  /** `contracts` are likely to have code, which matters on a chain that has no Multicall3. */
+  constructor(
+    private readonly rpc: Rpc,
+    contracts: readonly Address[],
+    private readonly onMoved?: (refused: number, firstBlock: number) => void,
+  ) {
+    const addresses = [...SYSTEM_CONTRACTS, ...unique(contracts).slice(0, MAX_CONTRACTS)];
+    this.witnesses = [multicallWitness, ...addresses.map(codeWitness)];
+  }
+
+  /** A witness that holds at the block; "pruned"; or "unknown" when no node has reached the block. */
+  async probe(blockNumber: number, refusals = REFUSALS_IN_SEARCH): Promise<Witness | "pruned" | "unknown"> {
+    const { witnesses } = this;
+    try {
+      const usual = this.witness ?? multicallWitness;
+      await this.rpc(usual(blockNumber), { refusals: 1, parse: checkWitness });
+      return usual;
+    } catch (error) {
+      if (!(error instanceof RpcFault) || error.kind === "outage") throw error;
+    }
+    function parse(reply: unknown): Witness {
+      const [, ...results] = reply as unknown[];
+      const found = witnesses[results.findIndex(hasBytes)];
+      if (!found || results[0] === null) throw noState();
+      return found;
+    }
+    const batch = together(headerRequest(blockNumber), ...witnesses.map((witness) => witness(blockNumber)));
+    try {
+      return (await this.rpc(batch, { refusals, parse })) as Witness;
+    } catch (error) {
+      if (!(error instanceof RpcFault) || error.kind === "outage") throw error;
+      return (await fetchHeight(this.rpc)) < blockNumber ? "unknown" : "pruned";
+    }
+  }
+
+  /** What shows that a node has this block's state, or undefined when none has. It asks only when it must. */
+  async witnessAt(blockNumber: number): Promise<Witness | undefined> {
+    return blockNumber < this.firstBlock ? undefined : (this.witness ?? this.recheck(blockNumber));
+  }
+
+  /** After a refusal: as `witnessAt`, but it asks, and moves the horizon past a block that is gone. */
+  recheck(blockNumber: number): Promise<Witness | undefined> {
+    const found = this.searching.then(() => this.locate(blockNumber));
+    this.searching = found.catch(() => {});
+    return found;
+  }
+
+  private async locate(blockNumber: number): Promise<Witness | undefined> {
+    for (; blockNumber >= this.firstBlock; await sleep(PAUSE_MS)) {
+      const found = await this.probe(
+        blockNumber,
+        this.firstBlock > 0 ? REFUSALS_IN_SEARCH : REFUSALS_UNTIL_PRUNED,
+      );
+      if (found === "unknown") continue;
+      if (found !== "pruned") {
+        this.witness = found;
+        return found;
+      }
+      const firstBlock = await this.search(blockNumber);
+      if (firstBlock === undefined) continue;
+      this.firstBlock = firstBlock;
+      this.onMoved?.(blockNumber, firstBlock);
+      break;
+    }
+    return undefined;
+  }
+
+  /** Undefined when that is no horizon: the node fails at its newest block too, or has recovered. */
+  private async search(refused: number): Promise<number | undefined> {
+    const holds = async (blockNumber: number): Promise<boolean> =>
+      typeof (await this.probe(blockNumber)) !== "string";
+    const height = await fetchHeight(this.rpc);
+    if (height <= refused || !(await holds(height))) return undefined;
+    let [gone, held] = [refused, height];
+    while (held - gone > Math.max(1, (height - held) * PRECISION)) {
+      const middle = Math.floor((gone + held) / 2);
+      if (await holds(middle)) held = middle;
+      else gone = middle;
+    }
+    return (await holds(refused)) ? undefined : held;
+  }
+}

@@ -1,0 +1,63 @@
+import { RpcFault } from "../chain/endpoint.js";
+import { LogRanges, type RangeAnswer } from "../chain/log-ranges.js";
+import { contentOf, type Log } from "../chain/log-reply.js";
+import type { BlockId } from "../chain/pinned-rpc.js";
+import type { Rpc } from "../chain/rpc.js";
+import type { FollowerContext } from "./context.js";
+import { isReplaced, pause } from "./finality.js";
+import { filtersOf, interestsBy, matcherOf } from "./watchlist.js";
+
+/** `orphan`: the stretch's last block has left the chain. `stands`: no URL knows of other logs. */
+export type Verdict = "orphan" | "stands";
+
+/** A URL that is only failing for a moment may be the one that has the logs. */
+const ROUNDS_FOR_SILENT_URLS = 3;
+
+const identityOf = (log: Log): string => `${contentOf(log)} ${log.logIndex}`;
+
+/**
+ * Fetches a stretch again from each URL, after its logs did not add up to the state at its end.
+ * Where one has logs that were not delivered, or a delivered one is of an orphaned block, it starts a repair.
+ */
+export async function auditStretch(
+  context: FollowerContext,
+  from: number,
+  last: BlockId,
+  delivered: readonly Log[],
+): Promise<Verdict> {
+  const { watchlist, horizon, separateRpcs } = context;
+  const interests = interestsBy(watchlist, last.number);
+  const isWanted = (log: Log): boolean =>
+    matchers.some(([start, matches]) => log.blockNumber >= start && matches(log));
+  const matchers = [...new Set(interests.map(({ startBlock }) => startBlock))].map(
+    (start) => [start, matcherOf(interests.filter(({ startBlock }) => startBlock === start))] as const,
+  );
+  const ours = delivered.filter(isWanted);
+  const held = new Set(ours.map(identityOf));
+
+  let round = 0;
+  for (let witness = await horizon.witnessAt(from); witness; witness = await horizon.recheck(from)) {
+    const query = { filters: filtersOf(interests), from, to: last.number, witness };
+    const fetchFrom = (rpc: Rpc): Promise<RangeAnswer | undefined> =>
+      new LogRanges(rpc)
+        .fetch(query)
+        .catch((error: unknown) => (error instanceof RpcFault ? undefined : Promise.reject(error)));
+    const answers = (await Promise.all(separateRpcs.map(fetchFrom))).flatMap((answer, goodUrl) =>
+      answer?.headers.some(({ hash }) => hash === last.hash) ? [{ ...answer, goodUrl }] : [],
+    );
+    for (const { logs, overfull, goodUrl } of answers) {
+      const theirs = logs.filter((log) => isWanted(log) && !overfull.includes(log.blockNumber));
+      const confirmed = new Set(logs.map(identityOf));
+      const doubted = ours.find((log) => !confirmed.has(identityOf(log)));
+      const isDamaged =
+        theirs.some((log) => !held.has(identityOf(log))) ||
+        (doubted && (await isReplaced(context, { number: doubted.blockNumber, hash: doubted.blockHash }, 1)));
+      if (isDamaged) await context.repair({ from, to: last.number, cause: "audit", goodUrl });
+    }
+    if (answers.length === separateRpcs.length || (answers.length > 0 && ++round >= ROUNDS_FOR_SILENT_URLS))
+      return "stands";
+    if (await isReplaced(context, last, 1)) return "orphan";
+    await pause(context);
+  }
+  return "stands";
+}
