@@ -1,3 +1,5 @@
+import { partsOf } from "../../src/chain/batch.js";
+import { describeAccountFault } from "../../src/chain/complaints.js";
 import { RpcFault } from "../../src/chain/endpoint.js";
 import { createRpc, type Rpc, verifyChainId } from "../../src/chain/rpc.js";
 import type { NetworkConfig } from "../../src/deployment/schema.js";
@@ -16,7 +18,12 @@ export interface Endpoint {
 }
 
 /** Once a request has used up its tries on an outage, later ones fail at once and do not wait their turn to. */
-export function connect(network: NetworkConfig, endpoints: readonly Endpoint[], settings: Settings): Rpc {
+export function connect(
+  network: NetworkConfig,
+  endpoints: readonly Endpoint[],
+  settings: Settings,
+  warn?: (message: string) => void,
+): Rpc {
   const rpc = createRpc({
     network: network.name,
     chainId: network.chainId,
@@ -24,6 +31,7 @@ export function connect(network: NetworkConfig, endpoints: readonly Endpoint[], 
     requestsPerSecond: settings.rpcRequestsPerSecond,
     timeoutMs: settings.rpcTimeoutMs,
     attempts: ATTEMPTS,
+    warn,
   });
   let outage: RpcFault | undefined;
   return async (request, options) => {
@@ -32,15 +40,27 @@ export function connect(network: NetworkConfig, endpoints: readonly Endpoint[], 
       return await rpc(request, options);
     } catch (error) {
       // A wide query for logs may time out on a healthy node.
-      if (error instanceof RpcFault && error.kind === "outage" && request.method !== "eth_getLogs")
+      if (
+        error instanceof RpcFault &&
+        error.kind === "outage" &&
+        partsOf(request).at(-1)?.method !== "eth_getLogs"
+      )
         outage = error;
       throw error;
     }
   };
 }
 
+function accountFailure(subject: string, error: unknown): Check | undefined {
+  const words = error instanceof RpcFault ? describeAccountFault(error) : undefined;
+  return words === undefined
+    ? undefined
+    : failed(subject, words, "Renew the plan or the key with the provider, or use another URL.");
+}
+
 /** For whatever cut a check short: an outage, a refusal or a reply that makes no sense. */
 export const interrupted = (subject: string, error: unknown): Check =>
+  accountFailure(subject, error) ??
   failed(
     subject,
     `the RPC gave no usable reply (${error instanceof RpcFault ? error.message : "it is malformed"})`,
@@ -72,7 +92,10 @@ export async function checkUrls(
           return { check: failed(subject, error.message, `Correct ${variable}; start refuses it.`) };
         }
         const remedy = `Check this URL of ${variable} and its key, or remove it.`;
-        return { isDead: true, check: failed(subject, `no answer (${messageOf(error)})`, remedy) };
+        return {
+          isDead: true,
+          check: accountFailure(subject, error) ?? failed(subject, `no answer (${messageOf(error)})`, remedy),
+        };
       }
     }),
   );

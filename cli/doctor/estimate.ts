@@ -1,4 +1,4 @@
-import type { LogSource } from "../../src/indexing/sources.js";
+import { backfillLogRequests, liveLogRequests } from "../../src/follower/cost.js";
 import { DAY } from "../../src/support/time.js";
 import type { Sample } from "./sample.js";
 
@@ -8,8 +8,8 @@ export interface Workload {
   heartbeatBlocks: number;
   /** The requests that read every venue, price and debt once. */
   heartbeatReads: number;
-  /** The start block of each merged query for logs. */
-  queryStarts: readonly number[];
+  /** The merged filters for logs. */
+  filters: number;
   logRange: number;
   pollingIntervalMs: number;
   sample: Sample;
@@ -24,49 +24,23 @@ export interface Estimate {
 }
 
 export const ESTIMATE_METHOD = [
-  "Backfill: up to four eth_getLogs for each range, one block for each heartbeat and for each block",
-  "with a matching log, and the reads at those blocks. Live day: every block, its logs, a poll at each",
-  "interval, and the reads. The block time and the share of matching blocks come from the newest blocks, so",
-  "expect the right order of magnitude and no more. Time is the least that the request budget allows.",
+  "Backfill: for each range, its filters, its last header and a proof of its state; a header for each heartbeat,",
+  "and for each block whose logs have no time; and the reads. Live day: at each poll, the height, the filters",
+  "and two headers; and the same heartbeats and reads. A batch counts by its parts. The block time and the share",
+  "of matching blocks come from the newest blocks. Time is the least that the request budget allows.",
 ];
 
-/** Sources that filter on the same topic share a request. */
-export function queryStartsOf(sources: readonly LogSource[]): number[] {
-  const starts = new Map<number, number>();
-  for (const {
-    abi: [event],
-    filter,
-    startBlock,
-  } of sources) {
-    const topic = event.inputs
-      .filter(({ indexed }) => indexed)
-      .findIndex(({ name }) => filter?.args[name ?? ""]);
-    starts.set(topic, Math.min(startBlock, starts.get(topic) ?? startBlock));
-  }
-  return [...starts.values()];
-}
-
 export function estimateRequests(workload: Workload): Estimate {
-  const { head, heartbeatBlocks, heartbeatReads, logRange, sample } = workload;
-  const scaled = (count: number, blocks: number): number => Math.ceil((count * blocks) / sample.blocks);
-
+  const { head, heartbeatBlocks, heartbeatReads, filters, logRange, sample } = workload;
+  const atEvents = (blocks: number): number =>
+    Math.ceil(blocks / heartbeatBlocks) * (1 + heartbeatReads) +
+    Math.ceil(((sample.untimedBlocks + sample.readBlocks) * blocks) / sample.blocks);
   const backfillBlocks = head - workload.startBlock + 1;
-  const logQueries = workload.queryStarts.reduce(
-    (total, start) => total + Math.ceil(Math.max(0, head - start + 1) / logRange),
-    0,
-  );
-  const heartbeats = Math.ceil(backfillBlocks / heartbeatBlocks);
-  const backfill =
-    logQueries +
-    heartbeats * (1 + heartbeatReads) +
-    scaled(sample.logBlocks + sample.readBlocks, backfillBlocks);
-
   const dayBlocks = Math.ceil((DAY * sample.blocks) / sample.seconds);
-  const polls = Math.ceil((DAY * 1000) / workload.pollingIntervalMs);
-  const liveDay =
-    2 * dayBlocks +
-    polls +
-    Math.ceil(dayBlocks / heartbeatBlocks) * heartbeatReads +
-    scaled(sample.readBlocks, dayBlocks);
-  return { sampledBlocks: sample.blocks, backfillBlocks, backfill, liveDay };
+  return {
+    sampledBlocks: sample.blocks,
+    backfillBlocks,
+    backfill: backfillLogRequests(backfillBlocks, filters, logRange) + atEvents(backfillBlocks),
+    liveDay: liveLogRequests(dayBlocks, filters, logRange, workload.pollingIntervalMs) + atEvents(dayBlocks),
+  };
 }

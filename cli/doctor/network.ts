@@ -1,14 +1,15 @@
 import { type BlockRef, fetchBlock } from "../../src/chain/blocks.js";
 import { MAX_CALLS_PER_REQUEST, MULTICALL3 } from "../../src/chain/multicall.js";
 import { indexedVenues, type Network, type Plan } from "../../src/deployment/plan.js";
-import { logSources } from "../../src/indexing/sources.js";
+import { filtersOf } from "../../src/follower/watchlist.js";
+import { watchlistOf } from "../../src/indexing/sources.js";
 import type { PriceContext } from "../../src/prices/source.js";
 import type { Settings } from "../../src/settings/read.js";
 import { all } from "../../src/support/async.js";
 import { isoTime, nowSeconds } from "../../src/support/time.js";
 import { type Check, failed, formatCount, passed, warned } from "./check.js";
 import { connect, type Endpoint, interrupted } from "./connection.js";
-import { type Estimate, estimateRequests, queryStartsOf } from "./estimate.js";
+import { type Estimate, estimateRequests } from "./estimate.js";
 import { type SourceTrials, trySources } from "./prices.js";
 import { checkProviders } from "./provider.js";
 import { takeSample } from "./sample.js";
@@ -79,12 +80,19 @@ async function examine(
     ...plan.debts.filter((debt) => debt.network === network).map((debt) => checkDebt(trial, debt)),
   ]);
   report.sources = sources;
-  const { checks, logRange } = await checkProviders(network, endpoints, head.number, settings);
+  const filters = filtersOf(watchlistOf(plan, network).interests);
+  const contractsHere = plan.tokens
+    .filter((token) => token.network === network.name)
+    .map(({ address }) => address);
+  const { checks, logRange } = await checkProviders(
+    { network, head, filters, contracts: contractsHere },
+    endpoints,
+    settings,
+  );
   report.checks.push(...checks, multicall, ...contracts.flat());
   if (logRange === undefined) return;
 
-  const followed = Object.values(logSources(plan)).filter(({ chain }) => chain === network.name);
-  const sample = await takeSample(rpc, head, logRange, followed, venues).catch((error: unknown) => {
+  const sample = await takeSample(rpc, head, logRange, filters, venues).catch((error: unknown) => {
     report.checks.push({ ...interrupted("estimate", error), status: "warning" });
   });
   if (!sample) return;
@@ -94,7 +102,7 @@ async function examine(
     head: head.number,
     heartbeatReads:
       direct + (multicall.status === "ok" ? Math.ceil(batched / MAX_CALLS_PER_REQUEST) : batched),
-    queryStarts: queryStartsOf(followed),
+    filters: filters.length,
     logRange,
     pollingIntervalMs: settings.pollingIntervalMs,
     sample,

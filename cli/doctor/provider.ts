@@ -1,32 +1,30 @@
-import { numberToHex, zeroHash } from "viem";
-import { fetchBlock } from "../../src/chain/blocks.js";
+import { type Address, numberToHex, zeroHash } from "viem";
+import type { BlockRef } from "../../src/chain/blocks.js";
 import { RpcFault } from "../../src/chain/endpoint.js";
+import type { LogFilter } from "../../src/chain/log-reply.js";
 import { MULTICALL3 } from "../../src/chain/multicall.js";
 import type { Rpc } from "../../src/chain/rpc.js";
 import type { Network } from "../../src/deployment/plan.js";
+import { NARROW_LOG_RANGE } from "../../src/follower/cost.js";
 import type { Settings } from "../../src/settings/read.js";
 import { unique } from "../../src/support/collections.js";
+import { checkArchive } from "./archive.js";
 import { asWarning, type Check, failed, formatCount, passed, warned } from "./check.js";
 import { connect, type Endpoint, interrupted } from "./connection.js";
+import { checkLiveRequests } from "./live-requests.js";
 
-/** The limits that providers set. The first is the most that Ponder asks for. */
+/** The limits that providers set. Beyond the first, the range hardly changes the cost. */
 const LOG_RANGES = [100_000, 50_000, 10_000, 5_000, 2_000, 1_000, 500, 100, 50, 10, 5, 1];
 /** A healthy node may time out on a wider range than this. */
 const QUICK_LOG_RANGE = 10_000;
-const NARROW_LOG_RANGE = 1_000;
 
-async function checkArchive(rpc: Rpc, subject: string, startBlock: number): Promise<Check> {
-  const block = `block ${formatCount(startBlock)}`;
-  try {
-    await fetchBlock(rpc, startBlock);
-    // Any account will do: a pruned node has the state of none.
-    await rpc({ method: "eth_getBalance", params: [MULTICALL3, numberToHex(startBlock)] });
-    return passed(subject, `has the state of ${block}`);
-  } catch (error) {
-    if (!(error instanceof RpcFault) || error.kind === "outage") return interrupted(subject, error);
-    const remedy = "Use an archive node, or start later with --from.";
-    return failed(subject, `has no state for ${block} (${error.message})`, remedy);
-  }
+/** What the indexer will ask of a network's URLs. */
+export interface Demands {
+  network: Network;
+  head: BlockRef;
+  filters: readonly LogFilter[];
+  /** Likely to have code. */
+  contracts: readonly Address[];
 }
 
 interface LogProbe {
@@ -69,21 +67,31 @@ const unlessCovered = (checks: Check[]): Check[] =>
 
 /** What each URL can serve from the start block on. The log range is that of the first URL that has one. */
 export async function checkProviders(
-  network: Network,
+  demands: Demands,
   endpoints: readonly Endpoint[],
-  head: number,
   settings: Settings,
 ): Promise<{ checks: Check[]; logRange: number | undefined }> {
+  const { network, head, contracts } = demands;
+  const lives: Check[] = [];
   const archives: Check[] = [];
   const probes: LogProbe[] = [];
   // In turn, since the request budget is the network's and not each URL's.
   for (const endpoint of endpoints) {
     const rpc = connect(network, [endpoint], settings);
-    archives.push(await checkArchive(rpc, `${endpoint.label}: archive`, network.startBlock));
-    probes.push(await probeLogRange(rpc, `${endpoint.label}: log range`, network.startBlock, head));
+    archives.push(
+      await checkArchive(rpc, `${endpoint.label}: archive`, network.startBlock, head.number, contracts),
+    );
+    const probe = await probeLogRange(rpc, `${endpoint.label}: log range`, network.startBlock, head.number);
+    probes.push(probe);
+    // A URL that gives no logs at all has failed already.
+    if (probe.range !== undefined) lives.push(await checkLiveRequests(demands, endpoint, settings));
   }
   return {
-    checks: [...unlessCovered(archives), ...unlessCovered(probes.map(({ check }) => check))],
+    checks: [
+      ...unlessCovered(archives),
+      ...unlessCovered(probes.map(({ check }) => check)),
+      ...unlessCovered(lives),
+    ],
     logRange: probes.find(({ range }) => range !== undefined)?.range,
   };
 }

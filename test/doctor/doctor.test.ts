@@ -57,9 +57,9 @@ describe("a sound deployment", () => {
       change: (deployment) => deployment.venues.splice(1),
       providers: [limitedTo(5)],
     });
-    // Backfill of 20 blocks: 2 queries × 4 ranges, 2 heartbeats × (a block + a read), 2 blocks with a log.
-    // A day: 7,200 blocks and their logs, 86,400 polls, 720 heartbeats.
-    expect(stdout).toMatch(/Ethereum +20 +14 +0s +101,520 +20\n/);
+    // Backfill of 20 blocks: 4 ranges × (2 filters + a header + a proof), 2 heartbeats × (a header + a read).
+    // A day: 3,456 polls × (the height + 2 filters + 2 headers), 720 heartbeats × (a header + a read).
+    expect(stdout).toMatch(/Ethereum +20 +20 +0s +18,720 +20\n/);
     expect(warnings).toEqual(like(/log range \| only 5 blocks at a time \| .*--from/));
     expect(code).toBe(0);
   });
@@ -86,7 +86,7 @@ describe("a sound deployment", () => {
     });
     expect(warnings).toEqual(
       like(
-        /price of USDC \| none: DefiLlama is off \| .*SKY_ASC_DEFILLAMA/,
+        /price of USDC \| none: DefiLlama is off.* \| .*SKY_ASC_DEFILLAMA/,
         /price of DAI \| none: Base was not checked/,
         /RPC URL \| .*skipped.* \| Set PONDER_RPC_URL_8453/,
         /venue absent \| No amount is declared/,
@@ -200,6 +200,30 @@ describe("providers", () => {
     expect(later.code).toBe(0);
   });
 
+  const isOld = (block: unknown) => Number(block) < 90;
+  test.each<[string, Interceptor, RegExp]>([
+    [
+      "0x for old state",
+      (method, [, block]) => (/call|Code/.test(method) && isOld(block) ? { result: "0x" } : undefined),
+      /archive \| has no state for block 81/,
+    ],
+    [
+      "a revert for old calls",
+      (method, [, block]) =>
+        method === "eth_call" && isOld(block) ? refusal("execution reverted") : undefined,
+      /archive \| has no state for block 81/,
+    ],
+    [
+      "no logs for old blocks",
+      (method, [query]) => (method === "eth_getLogs" && isOld(query.toBlock) ? { result: [] } : undefined),
+      /archive \| has lost the logs of block 86/,
+    ],
+  ])("a pruned node that gives %s fails", async (_, provider, pattern) => {
+    const { code, failures } = await doctor({ providers: [provider] });
+    expect(failures).toEqual(like(pattern));
+    expect(code).toBe(1);
+  });
+
   test("a narrow log range is no warning when there is no backfill, and shrinks the sample", async () => {
     const { stdout, warnings } = await doctor({ providers: [limitedTo(5)], args: ["--from=latest"] });
     expect(stdout).toMatch(/ok +URL 1: log range +5 blocks at a time\n[\s\S]*\n {2}Ethereum +1 .* 20\n/);
@@ -227,7 +251,22 @@ describe("providers", () => {
       (method) => (method === "eth_call" ? "hang" : undefined),
       /not checked \| .*timed out/,
     ],
-    ["sends nonsense", (method) => (method.includes("Block") ? { result: {} } : undefined), /malformed/],
+    [
+      "sends nonsense",
+      (method) => (method.includes("Block") ? { result: {} } : undefined),
+      /a header that lacks/,
+    ],
+    [
+      "has used up its quota",
+      () => refusal("Monthly capacity limit exceeded."),
+      /quota is used up \("Monthly capacity limit exceeded."\)/,
+    ],
+    [
+      "refuses the real filters",
+      (method, [query]) =>
+        method === "eth_getLogs" && Array.isArray(query.address) ? refusal("one contract only") : undefined,
+      /live requests \| refuses the headers and logs of a poll \(one contract only\)/,
+    ],
     ["has no logs", limitedTo(0, "method not allowed"), /log range \| gives no logs/],
   ])("a URL that %s fails", async (_, provider, pattern) => {
     const { code, failures } = await doctor({ providers: [provider], env: IMPATIENT });
@@ -257,9 +296,10 @@ describe("providers", () => {
       poolManager: v4,
       poolId: `0x${"1".repeat(64)}`,
     };
-    const farHead = { number: "0x989680", hash: "0x01", timestamp: "0x6a1ccb80" };
+    const header = { hash: `0x${"1".repeat(64)}`, timestamp: "0x6a1ccb80" };
     const asHead = (method: string, params: any[]) => {
-      if (method === "eth_getBlockByNumber") return { result: farHead };
+      if (method === "eth_getBlockByNumber")
+        return { result: { ...header, number: params[0] === "latest" ? "0x989680" : params[0] } };
       if (method === "eth_getLogs") return limitedTo(10)(method, params) ?? { result: [] };
       params[1] &&= "latest";
       return undefined;

@@ -1,13 +1,10 @@
-import { once } from "node:events";
 import { writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import { text } from "node:stream/consumers";
 import { stringToHex } from "viem";
 import { DEPLOYER, DevChain } from "../../devnet/chain.js";
 import { builtInPrime, DevNetwork, walletOf } from "../../devnet/world.js";
 import { runCli, scratchFolder } from "../support/cli.js";
+import { rpcProxy } from "../support/loopback.js";
 
 export const GENESIS = Date.parse("2026-06-01T00:00:00Z") / 1000;
 export const HEAD = 100;
@@ -98,24 +95,12 @@ export type Interceptor = (method: string, params: any[]) => object | "hang" | u
 
 /** A provider in front of a chain, with a key in its URL. */
 export async function startProvider(target: string, intercept: Interceptor) {
-  const server = createServer(async (request, response) => {
-    const call = JSON.parse(await text(request));
-    const reply = intercept(call.method, call.params);
-    const body = JSON.stringify(call);
-    if (reply === "hang") return;
-    const headers = { "content-type": "application/json" };
-    response.end(
-      reply ? JSON.stringify(reply) : await (await fetch(target, { method: "POST", headers, body })).text(),
-    );
-  }).listen(0, "127.0.0.1");
-  await once(server, "listening");
-  return {
-    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/v2/${KEY}`,
-    close() {
-      server.closeAllConnections();
-      server.close();
-    },
+  const proxy = await rpcProxy(target);
+  proxy.fault = ({ method, params }) => {
+    const reply = intercept(method, params);
+    return reply === "hang" ? reply : reply && { body: reply };
   };
+  return { url: `${proxy.url}/v2/${KEY}`, close: proxy.close };
 }
 
 export const KEY = "madeUpProviderKey123";
