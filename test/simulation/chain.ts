@@ -1,0 +1,78 @@
+import { type Address, type Hex, pad, toEventSelector, toFunctionSelector } from "viem";
+import { erc20 } from "../../abis/tokens.js";
+import { STRANGER, words } from "../../bench/source/chains.js";
+import { addressOf } from "../../bench/source/tokens.js";
+
+// A chain of plain data, with branches, that holds balances of a few tokens. A vault's share is worth one of its asset.
+
+export interface SimLog {
+  address: Address;
+  topics: Hex[];
+  data: Hex;
+}
+
+export interface SimBlock {
+  number: number;
+  hash: Hex;
+  timestamp: number;
+  /** One in each transaction. */
+  logs: SimLog[];
+  /** By token and holder. */
+  balances: Record<string, bigint>;
+}
+
+/** A whole chain from its first block, so that a block's number is its place. */
+export type Branch = SimBlock[];
+
+export interface Move {
+  token: Address;
+  holder: Address;
+  change: bigint;
+  /** The balance moves with no log. */
+  isSilent?: boolean;
+}
+
+export const TOKENS = { USDC: addressOf("USDC"), FUND: addressOf("FUND"), vault: addressOf("vault") };
+export const WALLETS = { proxy: addressOf("proxy"), psm: addressOf("psm") };
+export const MILLION = 10n ** 12n;
+
+const TRANSFER = toEventSelector(erc20.Transfer);
+export const balanceKey = (token: string, holder: string) => `${token} ${holder}`;
+
+export const transferLog = ({ token, holder, change }: Move): SimLog => ({
+  address: token,
+  topics: [TRANSFER, pad(change > 0n ? STRANGER : holder), pad(change > 0n ? holder : STRANGER)],
+  data: words(change < 0n ? -change : change),
+});
+
+let blocksMade = 0;
+
+/** Appends a block to the branch. */
+export function mine(branch: Branch, timestamp: number, moves: readonly Move[] = []): SimBlock {
+  const before = branch.at(-1)?.balances ?? {};
+  const balances = moves.length > 0 ? { ...before } : before;
+  for (const { token, holder, change } of moves)
+    balances[balanceKey(token, holder)] = (balances[balanceKey(token, holder)] ?? 0n) + change;
+  const logs = moves.filter(({ isSilent }) => !isSilent).map(transferLog);
+  const block = {
+    number: branch.length,
+    hash: words(BigInt(++blocksMade) << 64n),
+    timestamp,
+    logs,
+    balances,
+  };
+  branch.push(block);
+  return block;
+}
+
+const VIEWS: Record<string, (block: SimBlock, to: string, argument: string) => Hex> = {
+  [toFunctionSelector("decimals()")]: () => words(6),
+  [toFunctionSelector("asset()")]: () => words(TOKENS.USDC),
+  [toFunctionSelector("convertToAssets(uint256)")]: (_block, _to, shares) => `0x${shares}`,
+  [toFunctionSelector("balanceOf(address)")]: (block, to, holder) =>
+    words(block.balances[balanceKey(to, `0x${holder.slice(24)}`)] ?? 0n),
+};
+
+/** Undefined for a revert. */
+export const callView = (block: SimBlock, to: string, data: string): Hex | undefined =>
+  Object.values<string>(TOKENS).includes(to) ? VIEWS[data.slice(0, 10)]?.(block, to, data.slice(10)) : "0x";

@@ -1,0 +1,11 @@
+import { expect, it } from "vitest";
+import { simulate } from "./run.js";
+
+// `npm run simulate` runs any number of seeds. Between them, these meet every kind of episode.
+it.each([1, 2, 3])(
+  "ends as a clean run does under the faults of seed %i",
+  async (seed) => {
+    expect((await simulate(seed)).episodes).toHaveLength(6);
+  },
+  400_000,
+);
