@@ -1,5 +1,5 @@
-import { amountReadings } from "../../src/input/amount.js";
-import { scaleStatedIn } from "../../src/input/header.js";
+import { amountReadings, OTHER_CURRENCY } from "../../src/input/amount.js";
+import { scaleStatedIn, splitHeader } from "../../src/input/header.js";
 import { attempt, quoted, ValueError } from "../../src/input/text.js";
 import { UserError } from "../../src/support/errors.js";
 import { loneCellOf, type Row, type Table } from "../input/table.js";
@@ -12,7 +12,17 @@ export function captionOf(row: Row<Column>): string | undefined {
   const { token, protocol, value_usd: value } = row.cells;
   if (token !== undefined && protocol !== undefined) return undefined;
   const { point, comma } = amountReadings(value ?? "");
-  return (point ?? comma) === undefined ? loneCellOf(row) : undefined;
+  if ((point ?? comma) !== undefined) return undefined;
+  const { name, unit } = splitHeader(value ?? "", true);
+  const isOtherUnit =
+    (OTHER_CURRENCY.test(name) && name.length <= 3) || (name === "" && (unit.scale ?? unit.ratio));
+  const caption = loneCellOf(row);
+  if (isOtherUnit || (!caption && name === "" && unit.namesDollars)) {
+    throw new UserError(
+      `Row ${row.number} looks like a row of units. Put each in its column's header, as in "value_usd (m)", and delete the row.`,
+    );
+  }
+  return caption;
 }
 
 /** "In $ millions" above or below a table must not leave its cells to be read as dollars. */

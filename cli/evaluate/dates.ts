@@ -1,6 +1,7 @@
 import { attempt, located, quoted, ValueError } from "../../src/input/text.js";
 import { createTimeReader, readMonth } from "../../src/input/time.js";
 import { entryOf, unique } from "../../src/support/collections.js";
+import { UserError } from "../../src/support/errors.js";
 import { DAY, isoTime, startOf } from "../../src/support/time.js";
 import { placeOf, type Row, type Table } from "../input/table.js";
 import type { Column } from "./layout.js";
@@ -52,14 +53,14 @@ export function readDates(table: Table<Column>, isPosition: (row: Row<Column>) =
     };
   }
   const times = new Map<string, number>();
-  for (const [text, number] of firstRows)
-    times.set(
-      text,
-      located(
-        () => `Row ${number}, column ${header}`,
-        () => readDate(text),
-      ),
-    );
+  for (const [text, number] of firstRows) {
+    const time = attempt(() => readDate(text));
+    if (time instanceof ValueError)
+      throw new UserError(
+        `Row ${number}, column ${header}: ${time.message} Or pass --ignore-dates, if all rows are one portfolio.`,
+      );
+    times.set(text, time);
+  }
 
   // Each network has its own block time. Times within a day part portfolios only when a holding comes again.
   const timesByHolding = [...textsByHolding.values()].map((texts) =>

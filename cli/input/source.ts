@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 import { createReadStream } from "node:fs";
 import { log } from "../../src/settings/log.js";
 import { codeOf, messageOf, UserError } from "../../src/support/errors.js";
-import { decodeText } from "../../src/support/text.js";
+import { decodeText, withoutCodeFence } from "../../src/support/text.js";
 import type { Layout } from "./columns.js";
 import { readCsv } from "./csv.js";
 import { looksLikeJson, readJson } from "./json.js";
@@ -34,10 +34,6 @@ async function readBytes(stream: AsyncIterable<Buffer>): Promise<Buffer> {
   }
   return Buffer.concat(chunks);
 }
-
-/** Text copied from a chat or a README comes between ``` lines. Their line ends stay, to keep row numbers. */
-const withoutCodeFence = (text: string): string =>
-  text.startsWith("```") ? text.replace(/^```\w*$/gm, "") : text;
 
 export interface SourceOptions<Column extends string> {
   sheet?: string | undefined;

@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { readJsonText } from "../input/json.js";
 import { log } from "../settings/log.js";
 import { codeOf, UserError } from "../support/errors.js";
-import { decodeText } from "../support/text.js";
+import { decodeText, withoutCodeFence } from "../support/text.js";
 import type { Path } from "./cross-check.js";
 import { type DeploymentDoubt, deploymentDoubts, subjectOf } from "./doubts.js";
 import { createPlan, type Plan } from "./plan.js";
@@ -30,7 +30,7 @@ function readText(file: string): string {
 }
 
 function readObject(file: string): JsonObject {
-  const value = readJsonText(readText(file), file);
+  const value = readJsonText(withoutCodeFence(readText(file)), file);
   if (typeof value === "object" && value !== null && !Array.isArray(value)) return value as JsonObject;
   throw new UserError(`${file} must hold one JSON object. See docs/deployment.md.`);
 }

@@ -1,5 +1,15 @@
 import { z } from "zod/v4";
-import { address, blockNumber, name, note, oneOfKinds, seconds, share } from "../input/fields.js";
+import {
+  address,
+  blockNumber,
+  name,
+  note,
+  oneOfKinds,
+  positiveNumber,
+  seconds,
+  share,
+  wholeNumber,
+} from "../input/fields.js";
 import { coinId, defillamaSchema } from "../prices/defillama.js";
 import { pragmaSchema } from "../prices/offchain/pragma.js";
 import { priceSourceSchema } from "../prices/sources.js";
@@ -12,9 +22,9 @@ const DEPLOYMENT_VERSION = 1;
 
 const networkSchema = z.strictObject({
   name,
-  chainId: z.int().positive(),
+  chainId: positiveNumber,
   startBlock: blockNumber,
-  heartbeatBlocks: z.int().positive(),
+  heartbeatBlocks: positiveNumber,
   /** Nothing was held here before the start block, so history need not wait for this network. */
   emptyBeforeStart: z.boolean().default(false),
   sequencerFeed: address.optional(),
@@ -51,7 +61,7 @@ const tokenSchema = z.strictObject({
   network: name,
   symbol: name,
   address,
-  decimals: z.int().min(0).max(36),
+  decimals: wholeNumber.pipe(z.int().max(36)),
   price: priceSchema,
   secondOpinions: z.array(oneOfKinds([defillamaSchema, pragmaSchema])).default([]),
   note,

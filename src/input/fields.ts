@@ -37,7 +37,9 @@ export const name = z
 /** Free text for whoever reviews the file. */
 export const note = z.string().optional();
 
-export const blockNumber = readBy(readWholeNumber);
+export const wholeNumber = readBy(readWholeNumber);
+export const positiveNumber = wholeNumber.refine((value) => value > 0, "must be above zero");
+export const blockNumber = wholeNumber;
 export const seconds = readBy((text) => readDuration(text, "seconds")).pipe(z.int().positive());
 
 const hasOneCase = (digits: string): boolean =>

@@ -40,15 +40,21 @@ export function splitHeader(header: string, canBeScaled: boolean): { name: strin
 
 /** The scale that a title or a footnote states, as in "All figures in $ millions". "A $5m loan" states none. */
 export function scaleStatedIn(text: string): number | undefined {
-  const words = wordsOf(text.slice(0, 500));
-  for (const [index, word] of words.entries()) {
+  // The letter of "T-bills" is no scale, and one alone in brackets is.
+  const words = wordsOf(
+    text
+      .slice(0, 500)
+      .replace(/\b[a-z]-(?=[a-z])/gi, "")
+      .replace(/\(['’]?(k|mm?|mn|bn|000)\)/gi, " usd $1 "),
+  );
+  const stated = words.find((word, index) => {
     const [before = "", after = ""] = [words[index - 1], words[index + 1]];
     const isUnit =
-      DOLLARS.test(before) ||
-      (before === "in" && word.length > 1) ||
+      /^(usd|\$|dollars?|in)$/.test(before) ||
       DOLLARS.test(after) ||
-      word.endsWith("s");
-    if (isUnit && !/^\d/.test(before) && scaleWordOf(word) && !/^1000$/.test(word)) return scaleWordOf(word);
-  }
-  return undefined;
+      word.endsWith("s") ||
+      words.length === 1;
+    return isUnit && !/^\d/.test(before) && word !== "1000" && scaleWordOf(word);
+  });
+  return stated === undefined ? undefined : scaleWordOf(stated);
 }

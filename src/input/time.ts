@@ -55,14 +55,15 @@ function timeReadings(given: string): DateReadings {
 }
 
 function notATime(text: string): ValueError {
+  const remedy = /^[45]\d{4}(\.|$)/.test(text)
+    ? "If a spreadsheet wrote it, format the column as dates and save again."
+    : "Write it like 2026-03-31, 31 Mar 2026 or 2026-03-31T12:00:00Z.";
   const cause = !NUMBER.test(text)
     ? ""
     : Number(text) > LATEST_UNIX_TIME
       ? ": Unix time is in seconds, not milliseconds"
       : ": as Unix seconds it would fall before Ethereum existed";
-  return new ValueError(
-    `${quoted(text)} is not a time${cause}. Write it like 2026-03-31, 31 Mar 2026 or 2026-03-31T12:00:00Z.`,
-  );
+  return new ValueError(`${quoted(text)} is not a time${cause}. ${remedy}`);
 }
 
 /** Reads the times of one column. `01/02/2026` is read only when the column's other dates settle its order. */

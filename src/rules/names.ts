@@ -1,5 +1,8 @@
 /** Spelling-proof form of a name: `Aave V3`, `aave-v3` and `AAVE_V3` are one key. */
-export const nameKey = (name: string): string => name.toLowerCase().replace(/[\s_-]+/g, "");
+export const nameKey = (name: string): string =>
+  (/[^ -~]/.test(name) ? name.normalize("NFKC").replace(/[\p{Cf}\p{Pd}]/gu, "") : name)
+    .toLowerCase()
+    .replace(/[\s_-]+/g, "");
 
 export const sameName = (a: string, b: string): boolean => a === b || nameKey(a) === nameKey(b);
 

@@ -17,6 +17,10 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
+/** Text copied from a chat or a README comes between ``` lines. Their line ends stay, to keep line numbers. */
+export const withoutCodeFence = (text: string): string =>
+  text.startsWith("```") ? text.replace(/^```\w*$/gm, "") : text;
+
 /** Replaces control characters, so that outside text cannot move a terminal's cursor or forge a log line. */
 export const printable = (text: string): string =>
   text.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, "\ufffd");

@@ -1,5 +1,5 @@
 import { z } from "zod/v4";
-import { decimal, endsAfterStart, name, note, time, tokenList } from "../input/fields.js";
+import { decimal, endsAfterStart, name, note, positiveNumber, time, tokenList } from "../input/fields.js";
 import { WAD } from "../rules/decimal.js";
 import { DAY, isoTime } from "../support/time.js";
 import { commonVenueFields } from "./kind.js";
@@ -14,7 +14,7 @@ export const declaredSchema = z
     priceNetwork: name.optional(),
     from: time.optional(),
     to: time.optional(),
-    maxAgeDays: z.int().positive().default(35),
+    maxAgeDays: positiveNumber.default(35),
     amounts: z
       .array(z.strictObject({ date: time, amount: decimal, note }))
       .default([])

@@ -168,6 +168,7 @@ it("reads a file as editors save it", () => {
   for (const saved of [
     `\ufeff${text.replaceAll("\n", "\r\n")}`,
     Buffer.from(`\ufeff${text}`, "utf16le"),
+    `\`\`\`json\n${text.replace(/: (\d+)(,?)$/gm, ': "$1"$2')}\n\`\`\`\n`,
     text.replace('"0.25"', "0.25").replace('"idle"', '" idle "'),
   ]) {
     expect(loadDeployment(save(saved)).deployment).toEqual(deployment);

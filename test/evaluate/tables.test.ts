@@ -177,13 +177,22 @@ describe("a header", () => {
     (header) => expect(() => under(header)).toThrow('or "value_usd (k)", "(m)" or "(bn)"'),
   );
 
-  it.each([[["All figures in $ millions,,,,", HEADER, USDC]], [[HEADER, USDC, "* USD '000"]]])(
-    "must state the scale that a title or footnote does",
-    (lines) => expect(() => read(lines)).toThrow("but the header does not"),
+  it.each([
+    [["All figures in $ millions,,,,", HEADER, USDC]],
+    [[HEADER, USDC, "* USD '000"]],
+    [["Positions (m)", HEADER, USDC]],
+  ])("must state the scale that a title or footnote does", (lines) =>
+    expect(() => read(lines)).toThrow("but the header does not"),
   );
 
   it("that nothing reads is named, and text around the table is skipped", () => {
-    const lines = ["Spark's $1bn book", `${HEADER},Amount,Status`, "Stablecoins", USDC, "Source: Dune"];
+    const lines = [
+      "Spark's $1bn book of USD T-bills",
+      `${HEADER},Amount,Status`,
+      "Stablecoins",
+      USDC,
+      "Source: Dune",
+    ];
     expect(read(lines)).toEqual({
       sizes: ["Spark 60"],
       notes: 'Note: ignored the columns "Amount", "Status".\nNote: skipped rows 3, 5 as text.',
@@ -219,10 +228,14 @@ describe("a header", () => {
   });
 
   it.each([
+    ...["m", "'000", "EUR", "USD m"].map((unit) => [
+      [HEADER, `,,,,${unit}`, USDC],
+      "looks like a row of units",
+    ]),
     [[`${HEADER},SDE`, `${USDC},1`], "may be dollars, a share or a yes"],
     [[`${HEADER} (m),SDE`, `${USDC},15`], "Add that unit to its header"],
     [["owner,token,protocol,network,Amount USD,Balance USD"], "both mean value_usd"],
-  ])("that leaves a scale in doubt is refused %#", (lines, message) =>
+  ])("that leaves a scale in doubt is refused %#", (lines: any, message: any) =>
     expect(() => read(lines)).toThrow(message),
   );
 });
