@@ -71,6 +71,8 @@ export async function recordDoubt(rows: Rows, { venue, from }: Doubt, now: numbe
     .where(sql`prime = ${prime} and "timestamp" >= coalesce(
     (select max("timestamp") from ${gapChange} where prime = ${prime} and "timestamp" <= ${from}), 0)`);
   stretch.sort((a, b) => a.timestamp - b.timestamp);
+  // A Prime has no row before its first gap.
+  if ((stretch[0]?.timestamp ?? now) > from) stretch.unshift({ key: prime, timestamp: from, gaps: "[]" });
   const changed = stretch
     .map((row) => ({ ...row, timestamp: Math.max(from, row.timestamp) }))
     .filter(({ timestamp }) => timestamp < now);
