@@ -21,16 +21,20 @@ interface OpenBlock {
   logs: Map<string, Promise<Hex[][]>>;
 }
 
-type Rehearsal = (batch: CallBatch, blockNumber: number) => void;
+/** By call key: the likely answer, so that what depends on it need not wait for the real one. */
+type Guesses = ReadonlyMap<string, Hex>;
+type Rehearsal = (batch: CallBatch, blockNumber: number, guesses: Guesses) => void;
 
 /** Runs a task only to have its calls sent. The block's time is a guess, and the outcome is dropped. */
 const rehearsalOf =
   (read: (reader: Reader) => Promise<unknown>, timestamp: number): Rehearsal =>
-  (batch, blockNumber) => {
+  (batch, blockNumber, guesses) => {
     const logTopics = (): Promise<never> => Promise.reject(new Error("A rehearsal fetches no logs."));
-    read(createReader({ blockNumber, timestamp, call: (call) => batch.request(call), logTopics })).catch(
-      () => {},
-    );
+    function call(asked: Call): CallResult | Promise<CallResult> {
+      const answer = batch.request(asked);
+      return guesses.get(callKey(asked)) ?? answer;
+    }
+    read(createReader({ blockNumber, timestamp, call, logTopics })).catch(() => {});
   };
 
 const hasNewCall = (calls: readonly Call[], habits: readonly Call[]): boolean =>
@@ -63,11 +67,11 @@ export class BlockReads {
       : { hash: block.hash, batch: new CallBatch(this.pinnedTo(block), block.number) };
   }
 
-  readAhead(block: BlockId, tasks: Iterable<string>): void {
+  readAhead(block: BlockId, tasks: Iterable<string>, guesses: Guesses): void {
     const { batch } = entryOf(this.ahead, block.number, () => this.batchFor(block));
     for (const task of tasks) {
       for (const call of this.habits.get(task) ?? []) batch.request(call);
-      this.rehearsals.get(task)?.(batch, block.number);
+      this.rehearsals.get(task)?.(batch, block.number, guesses);
     }
   }
 
@@ -80,12 +84,15 @@ export class BlockReads {
     return this.current;
   }
 
-  /** `isPure` says that `read` only asks its reader, so that it may also be run ahead of need. */
+  /**
+   * `isPure` says that `read` only asks its reader, so that it may also be run ahead of need.
+   * `usesAnswers` says that this is worth doing from the start.
+   */
   async run<Result>(
     block: BlockRef,
     task: string,
     read: (reader: Reader) => Promise<Result>,
-    { isPure = false } = {},
+    { isPure = false, usesAnswers = false } = {},
   ): Promise<Result> {
     const { batch, known: loading, logs } = this.open(block);
     const known = await loading;
@@ -125,7 +132,7 @@ export class BlockReads {
       this.current = undefined;
       throw error;
     });
-    if (isPure && hasMissed && hasNewCall(calls, this.habits.get(task) ?? calls))
+    if (isPure && hasMissed && (usesAnswers || hasNewCall(calls, this.habits.get(task) ?? calls)))
       this.rehearsals.set(task, rehearsalOf(read, block.timestamp));
     this.habits.set(task, calls);
     if (hasMissed) this.store.put(block, known);

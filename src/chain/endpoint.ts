@@ -1,6 +1,7 @@
 import { z } from "zod/v4";
 import { createCensor } from "../settings/censor.js";
-import { describeFetchFailure, fetchWithin } from "../support/http.js";
+import { describeFetchFailure } from "../support/http.js";
+import { postJson } from "../support/post-json.js";
 import { diagnose, type RpcFaultKind, type RpcFaultReason } from "./provider-errors.js";
 
 export interface RpcRequest {
@@ -50,7 +51,7 @@ interface Exchange {
 const MAX_QUOTED = 300;
 const MAX_RETRY_AFTER_MS = 3_600_000;
 
-function retryAfterOf(header: string | null): number | undefined {
+function retryAfterOf(header: string | undefined): number | undefined {
   if (!header) return undefined;
   const wait = /^[\d.]+$/.test(header) ? Number(header) * 1_000 : Date.parse(header) - Date.now();
   return wait > 0 ? Math.min(wait, MAX_RETRY_AFTER_MS) : undefined;
@@ -59,14 +60,8 @@ function retryAfterOf(header: string | null): number | undefined {
 async function post(url: string, payload: object, timeoutMs: number): Promise<Exchange> {
   let exchange: Exchange | undefined;
   try {
-    const response = await fetchWithin(timeoutMs, url, {
-      method: "POST",
-      headers: { "content-type": "application/json" },
-      body: JSON.stringify(payload),
-    });
-    const retryAfterMs = retryAfterOf(response.headers.get("retry-after"));
-    const text = await response.text();
-    exchange = { url, status: response.status, body: text, retryAfterMs };
+    const { status, headers, text } = await postJson(url, payload, timeoutMs);
+    exchange = { url, status, body: text, retryAfterMs: retryAfterOf(headers["retry-after"]) };
     return { ...exchange, body: JSON.parse(text) };
   } catch (error) {
     if (exchange && exchange.status !== 200) return exchange;

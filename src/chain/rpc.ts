@@ -56,12 +56,15 @@ const LONG_PAUSE_MS = 2_000;
 const backoffMs = (round: number): number =>
   Math.min(MAX_BACKOFF_MS, 50 * 2 ** round) * (0.5 + Math.random());
 
+/** The URLs that have given this process their chain id, each with that id. */
+const verified = new Set<string>();
+
 export async function verifyChainId(
   url: string,
   { network, chainId, urls, timeoutMs }: Pick<RpcOptions, "network" | "chainId" | "urls" | "timeoutMs">,
 ): Promise<void> {
   const served = Number(await sendRpc(url, { method: "eth_chainId" }, timeoutMs));
-  if (served === chainId) return;
+  if (served === chainId) return void verified.add(`${chainId} ${url}`);
   if (Number.isNaN(served)) throw new RpcFault("refusal", "a reply with no chain id");
   throw new UserError(
     `URL ${urls.indexOf(url) + 1} of ${rpcVariable(chainId)} serves chain ${served}, ` +
@@ -114,6 +117,7 @@ export function createRpc(options: RpcOptions): Rpc {
       sentAt = performance.now();
     }
     try {
+      if (verified.has(`${options.chainId} ${url}`)) endpoint.verified ??= Promise.resolve();
       endpoint.verified ??= account.takeTurn(true, 1).then(() => verifyChainId(url, options));
       await endpoint.verified.catch((error: unknown) => {
         endpoint.verified = undefined;

@@ -7,6 +7,8 @@ import type { FinalPoint, FollowerContext } from "./context.js";
 
 /** About six seconds, on every URL: a node on a stray branch must not pass for a reorg of final blocks. */
 const REFUSALS_UNTIL_REPLACED = 8;
+/** Catching up by less than this is left to live indexing. */
+const MIN_CATCH_UP_SECONDS = 600;
 const MAX_PAUSE_MS = 2_000;
 
 export const pause = ({ pollingIntervalMs }: FollowerContext): Promise<void> =>
@@ -57,11 +59,12 @@ export async function checkCache(context: FollowerContext, atMost: number): Prom
 }
 
 /** What is final now. That never moves back, so a node that is behind an earlier run is waited for. */
-export async function findFinalPoint(context: FollowerContext): Promise<FinalPoint> {
+export async function findFinalPoint(context: FollowerContext, earlier?: FinalPoint): Promise<FinalPoint> {
   const { rpc, cache, network, watchlist, finalitySeconds, onProblem } = context;
   for (let wasBehind = false; ; wasBehind = true) {
     const head = await fetchBlock(rpc, "latest");
     const time = await cache.raiseFinalTime(head.timestamp - finalitySeconds);
+    if (earlier && time - earlier.time < MIN_CATCH_UP_SECONDS) return earlier;
     if (head.timestamp > time && head.number >= watchlist.startBlock) {
       if (wasBehind) onProblem(undefined);
       const block = await searchBlocks(

@@ -15,9 +15,6 @@ export class Orphaned extends Error {
   override name = "Orphaned";
 }
 
-/** Catching up by less than this is left to live indexing. */
-const MIN_CATCH_UP_SECONDS = 600;
-
 /** The only source of one network's blocks and logs. It checks what the nodes say, and decides what is final. */
 export class Follower {
   /** Hears of final blocks when they are fetched, long before they are handled. */
@@ -41,14 +38,14 @@ export class Follower {
   /** How far a backfill may go. The first call also checks the cache against the chain. */
   async finalPoint(): Promise<FinalPoint> {
     if (!this.final) await this.context.prepare();
-    const found = await findFinalPoint(this.context);
+    const found = await findFinalPoint(this.context, this.final);
     if (!this.final) {
       // What an earlier run, or another setting, held to be final and is not.
       await this.context.cache.drop(found.block.number + 1);
       await checkCache(this.context, found.block.number);
     }
-    if (!this.final || found.time - this.final.time >= MIN_CATCH_UP_SECONDS) this.final = found;
-    return this.final;
+    this.final = found;
+    return found;
   }
 
   async header(number: number): Promise<BlockRef> {

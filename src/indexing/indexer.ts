@@ -77,6 +77,7 @@ export class Indexer {
   ): Promise<VenueState> {
     return reads.run(block, venue.id, (reader) => readVenue(venue, reader, books.venues.get(venue.id)), {
       isPure: true,
+      usesAnswers: venue.model.subscriptions.some(({ tally, apply }) => tally && !apply),
     });
   }
 
@@ -149,7 +150,7 @@ export class Indexer {
       ]);
       let doubts: Doubt[] = [];
       if (occasion === "heartbeat") {
-        link.lookAhead.afterHeartbeat(block.number, [PRICES, DEBTS, ...venues.map(({ id }) => id)]);
+        link.lookAhead.afterHeartbeat(block.number, [PRICES, DEBTS], states);
         const comparisons = states.map(({ venue, state }) => ({
           venue,
           followed: books.venues.get(venue.id),
