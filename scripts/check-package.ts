@@ -42,7 +42,8 @@ async function serveOnce(
         (response) => response.json(),
         () => undefined,
       );
-      if (!reply?.data) continue;
+      // A direct reading would answer without the indexer, whose Ponder gets its seams only as it loads here.
+      if (!reply?.data || !(await fetch(`http://127.0.0.1:${port}/ready`)).ok) continue;
       assert.equal((await fetch(`http://127.0.0.1:${port}/dashboard.js`)).status, 200);
       return reply.data.assessment;
     }
@@ -56,12 +57,12 @@ async function serveOnce(
 /** The shipped deployment, on a chain that has none of its contracts. */
 async function checkStart(cwd: string): Promise<void> {
   const chain = await DevChain.start({ chainId: 1, timestamp: nowSeconds() - 100, blockNumber: 30_000_000 });
-  // Ponder starts by fetching the final block, 65 below the head.
-  for (let block = 0; block < 70; block++) await chain.mine();
+  await chain.mine();
   const ticking = setInterval(() => chain.mine().catch(() => {}), 1_000);
   try {
     const assessment = await serveOnce(cwd, ["start", "--from=latest"], {
       PONDER_RPC_URL_1: chain.anvil.url,
+      SKY_ASC_POLLING_INTERVAL_MS: "500",
     });
     assert.deepEqual(assessment, { latentAsc: "0", complete: false });
   } finally {

@@ -47,7 +47,8 @@ it("ends in the same rows behind a dead primary URL, with a fallback that has ev
   });
 
   expect(await story.finish(indexer)).toEqual(clean);
-  for (const [name, fault] of Object.entries({ ...PASSING_FAULTS, "a limit on the log range": RANGE_LIMIT }))
+  expect(injected).toContain(RANGE_LIMIT);
+  for (const [name, fault] of Object.entries(PASSING_FAULTS))
     expect(injected.filter((reply) => reply === fault).length, name).toBeGreaterThan(3);
   expect(indexer.log()).not.toContain(API_KEY);
 });

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { type Address, type Hex, pad, toEventSelector, toFunctionSelector } from "viem";
 import { erc20 } from "../../abis/tokens.js";
 import { STRANGER, words } from "../../bench/source/chains.js";
@@ -45,8 +46,6 @@ export const transferLog = ({ token, holder, change }: Move): SimLog => ({
   data: words(change < 0n ? -change : change),
 });
 
-let blocksMade = 0;
-
 /** Appends a block to the branch. */
 export function mine(branch: Branch, timestamp: number, moves: readonly Move[] = []): SimBlock {
   const before = branch.at(-1)?.balances ?? {};
@@ -54,13 +53,9 @@ export function mine(branch: Branch, timestamp: number, moves: readonly Move[] =
   for (const { token, holder, change } of moves)
     balances[balanceKey(token, holder)] = (balances[balanceKey(token, holder)] ?? 0n) + change;
   const logs = moves.filter(({ isSilent }) => !isSilent).map(transferLog);
-  const block = {
-    number: branch.length,
-    hash: words(BigInt(++blocksMade) << 64n),
-    timestamp,
-    logs,
-    balances,
-  };
+  const content = JSON.stringify([branch.at(-1)?.hash, timestamp, logs]);
+  const hash: Hex = `0x0${createHash("sha256").update(content).digest("hex").slice(1)}`;
+  const block = { number: branch.length, hash, timestamp, logs, balances };
   branch.push(block);
   return block;
 }
