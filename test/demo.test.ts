@@ -1,10 +1,10 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { packagePath } from "../src/support/paths.js";
 import { DAY } from "../src/support/time.js";
 import { waitFor } from "./support/cli.js";
 import { type Demo, startDemo } from "./support/demo.js";
+import { blocksOf } from "./support/docs.js";
 import { childrenOf, isRunning } from "./support/processes.js";
 
 let demo: Demo;
@@ -13,11 +13,6 @@ beforeAll(async () => {
   demo = await startDemo(["start", "--or-demo"]);
 });
 afterAll(() => demo?.stop());
-
-const blocksOf = (page: string, language: string) =>
-  [
-    ...readFileSync(packagePath(page), "utf8").matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, "g")),
-  ].map(([, code]) => code!);
 
 it("says that it is a demo, has 90 whole days, and keeps ticking", async () => {
   expect(demo.running.stderr()).toMatch(/^No RPC URL and no deployment are set.*\nDEMO: /);

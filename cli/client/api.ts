@@ -1,7 +1,11 @@
 import { z } from "zod/v4";
+import type { Usd } from "../../src/rules/decimal.js";
+import type { Rulebook } from "../../src/rules/rulebooks.js";
 import { hideInLogs } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { describeFetchFailure, fetchWithin } from "../../src/support/http.js";
+import { type Query, typedQueries } from "../../src/support/typed-queries.js";
+import { checkReply } from "./replies.js";
 
 /** A request that gave no usable answer. The message holds no part of the URL. */
 export class ApiError extends UserError {
@@ -14,7 +18,15 @@ export class ApiError extends UserError {
   }
 }
 
-export type Api = <Data>(schema: z.ZodType<Data>, query: string, variables?: object) => Promise<Data>;
+export const graphql = typedQueries<Usd>();
+
+export type Api = <Data, Variables extends object>(
+  query: Query<Data, Variables>,
+  variables: NoInfer<Variables>,
+) => Promise<Data>;
+
+export const apiRulebook = (rulebook: Rulebook): Uppercase<Rulebook> =>
+  rulebook === "spec" ? "SPEC" : "ATLAS";
 
 const Reply = z.object({
   data: z.unknown().optional(),
@@ -56,14 +68,31 @@ async function post(endpoint: string, timeoutMs: number, body: string): Promise<
 export function connectApi(url: string, timeoutMs: number): Api {
   const endpoint = parseSecretUrl("--url", url);
   endpoint.pathname = endpoint.pathname.replace(/(\/graphql)?\/*$/, "/graphql");
-  return async (schema, query, variables = {}) => {
-    const result = schema.safeParse(
-      await post(endpoint.href, timeoutMs, JSON.stringify({ query, variables })),
-    );
-    if (result.success) return result.data;
-    const field = result.error.issues[0]?.path.join(".") || "data";
+  return async <Data, Variables extends object>(query: Query<Data, Variables>, variables: Variables) => {
+    const reply = await post(endpoint.href, timeoutMs, JSON.stringify({ query, variables }));
+    const checked = checkReply(String(query), variables, reply);
+    if ("data" in checked) return checked.data as Data;
     throw new ApiError(
-      `The API's reply has no valid ${field}. Check that --url is a sky-asc of this version.`,
+      `The API's reply has no valid ${checked.wrong}. Check that --url is a sky-asc of this version.`,
     );
   };
+}
+
+/** Each page from `start` to the end of a feed, with the cursor that follows it. */
+export async function* pagesOf<Item>(
+  pageAfter: (
+    cursor: string | null,
+  ) => Promise<{ items: Item[]; pageInfo: { endCursor: string | null; hasNextPage: boolean } }>,
+  start: string | null = null,
+): AsyncGenerator<{ items: Item[]; cursor: string | null }> {
+  for (let cursor = start, hasMore = true; hasMore; ) {
+    const { items, pageInfo } = await pageAfter(cursor);
+    hasMore = pageInfo.hasNextPage;
+    if ((hasMore || items.length > 0) && (pageInfo.endCursor ?? cursor) === cursor)
+      throw new ApiError(
+        "The API repeats a page: it did not move its cursor. Check for a cache in front of it.",
+      );
+    cursor = pageInfo.endCursor ?? cursor;
+    yield { items, cursor };
+  }
 }

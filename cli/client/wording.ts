@@ -1,7 +1,7 @@
 import { CURE_STEPS, type Cure } from "../../src/rules/cure.js";
 import { formatDecimal, magnitude, type Usd } from "../../src/rules/decimal.js";
 import type { Constraint } from "../../src/rules/figures.js";
-import { formatReadings, type RuleReadings } from "../../src/rules/readings.js";
+import { formatReadings, type ReadingName } from "../../src/rules/readings.js";
 
 export const CONSTRAINT_LABELS: Readonly<Record<Constraint, string>> = {
   LATENT_RATIO: "Latent ratio",
@@ -20,17 +20,25 @@ export function formatUsd(value: Usd): string {
 }
 
 /** Such as "the atlas rulebook (excessLatent=counts dabMinting=ignored)". */
-export const describeRules = (rulebook: string, readings: RuleReadings | null): string =>
+export const describeRules = (rulebook: string, readings: Record<ReadingName, string> | null): string =>
   `the ${rulebook.toLowerCase()} rulebook${readings ? ` (${formatReadings(readings)})` : ""}`;
 
 /** One sentence, or none when the Prime complies. Amounts are rounded up to the cent. */
-export function describeCure(cure: Cure | null): string | undefined {
+export function describeCure(cure: Cure | null, label = "Cure"): string | undefined {
   const moves = CURE_STEPS.flatMap(([field, words]) =>
     cure && cure[field] > 0n ? [`${formatUsd(((cure[field] + CENT - 1n) / CENT) * CENT)} ${words}`] : [],
   );
   if (moves.length === 0) return undefined;
-  return `Cure: move ${moves.join(", then ")}.${cure?.feasible ? "" : " The Prime does not hold enough for that."}`;
+  return `${label}: move ${moves.join(", then ")}.${cure?.feasible ? "" : " The Prime does not hold enough for that."}`;
 }
+
+interface Change extends Record<"token" | "venue" | "network", string> {
+  deltaUsd: Usd;
+}
+
+/** Such as "USDC in spark-psm3 on Base fell by $5.00". */
+export const describeChange = ({ token, venue, network, deltaUsd }: Change): string =>
+  `${token} in ${venue} on ${network} ${deltaUsd < 0n ? "fell" : "rose"} by ${formatUsd(magnitude(deltaUsd))}`;
 
 /** Indented JSON with each bigint as a decimal string, as the API writes it. */
 export const exactJson = (document: object): string =>
@@ -39,3 +47,7 @@ export const exactJson = (document: object): string =>
     (_key, value: unknown) => (typeof value === "bigint" ? formatDecimal(value) : value),
     2,
   );
+
+/** The same as a plain object, which can be stored and sent. */
+export const exactValues = (document: object): Record<string, unknown> =>
+  JSON.parse(exactJson(document)) as Record<string, unknown>;

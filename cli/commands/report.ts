@@ -1,13 +1,15 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { apiUrlOption, choiceOption, rulebookOption, sheetOption } from "../input/options.js";
 import type { ReportOptions } from "../report/run.js";
 
 export function addReportCommand(program: Command): void {
   program
     .command("report")
-    .description("print a month's ASC, breaches and incentive per Prime")
+    .description("print each Prime's ASC, breaches and incentive over a month or a range of days")
     .addOption(apiUrlOption())
-    .requiredOption("--month <YYYY-MM>", "the month, in UTC")
+    .addOption(new Option("--month <YYYY-MM>", "the month, in UTC").conflicts(["from", "to"]))
+    .option("--from <day>", "the first day, in place of --month")
+    .option("--to <day>", "the last day, which is included (default: today)")
     .addOption(
       choiceOption("--format <format>", "what to print", ["markdown", "csv", "json"]).default("markdown"),
     )

@@ -2,18 +2,19 @@ import type { Usd } from "../../src/rules/decimal.js";
 import type { Constraint } from "../../src/rules/figures.js";
 import { sameName } from "../../src/rules/names.js";
 import { BUILT_IN_PRIMES, definePrime, findPrime } from "../../src/rules/prime.js";
-import type { Rulebook } from "../../src/rules/rulebooks.js";
+import { type Rulebook, termsOf } from "../../src/rules/rulebooks.js";
 import { isoTime } from "../../src/support/time.js";
-import type { Api } from "../client/api.js";
-import { fetchFreshness } from "../client/schemas.js";
-import { indexedPartOf, isoDate, overlapOf, type Period, secondsInAny } from "./period.js";
+import { type Api, apiRulebook } from "../client/api.js";
+import { fetchFreshness } from "../client/freshness.js";
+import { indexedPartOf, overlapOf, type Period, secondsInAny, type WantedPeriod } from "./period.js";
 import {
   type Breach,
+  DEPLOYMENT,
   fetchAscSummary,
   fetchBreaches,
   fetchIncentive,
-  fetchPrimes,
   type ListedPrime,
+  type Readings,
   type Scope,
 } from "./queries.js";
 import { outdatedRateNote, type RatePeriod, type RateSchedule, ratePeriods } from "./rates.js";
@@ -35,8 +36,10 @@ export interface PrimeReport {
 }
 
 export interface Report extends Period {
-  month: string;
+  /** Null for a range of days. */
+  month: string | null;
   rulebook: Scope["rulebook"];
+  readings: Readings | null;
   partial: boolean;
   final: boolean;
   demo: boolean;
@@ -46,7 +49,7 @@ export interface Report extends Period {
 }
 
 export interface ReportRequest {
-  month: Period;
+  wanted: WantedPeriod;
   rulebook: Rulebook;
   prime: string | undefined;
   schedule: RateSchedule | undefined;
@@ -117,7 +120,7 @@ function notesOn(
   return [
     report.demo && "This is demo data: every figure is made up.",
     report.partial &&
-      `This report covers only part of the month, from ${isoTime(report.from)} up to ${isoTime(report.to)}, ` +
+      `This report covers only part of the ${report.month ? "month" : "range"}, from ${isoTime(report.from)} up to ${isoTime(report.to)}, ` +
         "because the indexer has no figures for the rest.",
     staleness && `The indexer is stale. ${staleness}`,
     !report.final && "The end of the period is not final yet, so a reorg could still change these figures.",
@@ -129,25 +132,30 @@ function notesOn(
   ].filter((note): note is string => Boolean(note));
 }
 
-export async function buildReport(api: Api, { month, schedule, ...request }: ReportRequest): Promise<Report> {
+export async function buildReport(
+  api: Api,
+  { wanted, schedule, ...request }: ReportRequest,
+): Promise<Report> {
   const freshness = await fetchFreshness(api);
-  const period = indexedPartOf(month, freshness);
-  const rulebook = request.rulebook === "spec" ? "SPEC" : "ATLAS";
+  const period = indexedPartOf(wanted, freshness);
+  const rulebook = apiRulebook(request.rulebook);
+  const deployment = await api(DEPLOYMENT, {});
   const rates = schedule ? ratePeriods(schedule, period) : [];
   const primes: PrimeReport[] = [];
-  for (const prime of selectPrimes(await fetchPrimes(api), request.prime)) {
+  for (const prime of selectPrimes(deployment.primes, request.prime)) {
     const scope: Scope = { ...period, prime: prime.name, rulebook };
     primes.push(prime.ascExempt ? exemptReport(prime.name) : await reportOn(api, prime, scope, rates));
   }
   const heading = {
-    month: isoDate(month.from).slice(0, 7),
+    month: wanted.month,
     rulebook,
+    readings: termsOf(request.rulebook).hasReadings ? deployment.readings : null,
     ...period,
-    partial: period.from > month.from || period.to < month.to,
+    partial: period.from > wanted.from || period.to < wanted.to,
     final: freshness.finalTo !== null && freshness.finalTo >= period.to - 1,
     demo: freshness.demo,
   } as const;
-  // Today's lag takes nothing from a month that is indexed to its end.
-  const staleness = period.to < month.to ? freshness.problem : null;
+  // Today's lag takes nothing from a period that is indexed to its end.
+  const staleness = period.to < wanted.to ? freshness.problem : null;
   return { ...heading, notes: notesOn({ ...heading, rates, primes }, schedule, staleness), rates, primes };
 }

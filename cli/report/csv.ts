@@ -1,4 +1,5 @@
 import { formatDecimal } from "../../src/rules/decimal.js";
+import { areDefaultReadings, formatReadings } from "../../src/rules/readings.js";
 import { csvLine } from "../../src/support/csv.js";
 import { printable } from "../../src/support/text.js";
 import { isoTime } from "../../src/support/time.js";
@@ -32,7 +33,7 @@ const COLUMNS = [
 ] as const;
 
 type Value = string | number | boolean | bigint | null | undefined;
-type Fields = Partial<Record<(typeof COLUMNS)[number], Value>>;
+type Fields = Partial<Record<(typeof COLUMNS)[number] | "readings", Value>>;
 
 function cellOf(value: Value): string | number | boolean | null {
   if (typeof value === "bigint") return formatDecimal(value);
@@ -65,12 +66,15 @@ const breachFields = (breach: ReportedBreach): Fields => ({
 });
 
 /** One table: each Prime's row, then its breaches. They share no figure's column, so no sum counts twice. */
-export function formatCsv({ month, rulebook, from, to, partial, demo, final, primes }: Report): string {
+export function formatCsv(report: Report): string {
+  const { month, rulebook, readings, from, to, partial, demo, final, primes } = report;
+  // A program may count on the columns, so the defaults add none.
+  const columns = areDefaultReadings(readings) ? COLUMNS : [...COLUMNS, "readings" as const];
   const shared = { month, rulebook, from: isoTime(from), to: isoTime(to), partial, demo, final };
   const rows = primes.flatMap((prime) =>
     [primeFields(prime), ...prime.breaches.map(breachFields)].map(
-      (fields): Fields => ({ ...shared, prime: prime.prime, ...fields }),
+      (fields): Fields => ({ ...shared, readings: formatReadings(readings), prime: prime.prime, ...fields }),
     ),
   );
-  return [COLUMNS, ...rows.map((row) => COLUMNS.map((column) => cellOf(row[column])))].map(csvLine).join("");
+  return [columns, ...rows.map((row) => columns.map((column) => cellOf(row[column])))].map(csvLine).join("");
 }

@@ -3,8 +3,9 @@ import type { Usd } from "../../src/rules/decimal.js";
 import { CONSTRAINTS } from "../../src/rules/figures.js";
 import { printable } from "../../src/support/text.js";
 import { formatDuration, isoTime } from "../../src/support/time.js";
-import { CONSTRAINT_LABELS, formatUsd } from "../client/wording.js";
+import { CONSTRAINT_LABELS, describeChange, describeRules, formatUsd } from "../client/wording.js";
 import type { PrimeReport, Report, ReportedBreach } from "./build.js";
+import { isoDate } from "./period.js";
 
 /** Keeps outside text from becoming a link, a tag, emphasis or another table cell. */
 const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&~#$@]|:(?=\/\/)/g, "\\$&");
@@ -29,10 +30,11 @@ function summaryTable({ primes, rates }: Report): string {
   return table(["Prime", "Average ASC", "Lowest ASC", "Time in breach", ...ifRated("Incentive")], rows);
 }
 
-function largestCause({ causes: [cause] }: ReportedBreach): string {
+function leadingCause({ causes: [cause] }: ReportedBreach): string {
   if (!cause) return "-";
   const origin = cause.transactionHash ?? cause.kind.toLowerCase();
-  return `${formatUsd(cause.deltaUsd)} ${plain(`${cause.token} in ${cause.venue} on ${cause.network} (${origin})`)}`;
+  const names = { token: plain(cause.token), venue: plain(cause.venue), network: plain(cause.network) };
+  return `${formatUsd(cause.effectUsd)}: ${describeChange({ ...cause, ...names })} (${plain(origin)})`;
 }
 
 function breachRow(breach: ReportedBreach): string[] {
@@ -43,7 +45,7 @@ function breachRow(breach: ReportedBreach): string[] {
     breach.closedAt === null ? "still open" : isoTime(breach.closedAt),
     formatDuration(breach.seconds),
     formatUsd(breach.worstSlack),
-    largestCause(breach),
+    leadingCause(breach),
   ];
 }
 
@@ -63,7 +65,7 @@ function breachSection({ prime, secondsInBreach, breaches }: PrimeReport): strin
         "Closed",
         "Time in this period",
         "Worst slack of the whole breach",
-        "Largest cause",
+        "Leading cause, and its effect on the slack",
       ],
       breaches.map(breachRow),
     ),
@@ -81,8 +83,8 @@ function ratesSection({ rates }: Report): string[] {
 
 export function formatMarkdown(report: Report): string {
   const blocks = [
-    `# ASC report for ${report.month}${report.demo ? " (demo data)" : ""}`,
-    `Under the ${report.rulebook.toLowerCase()} rulebook, from ${isoTime(report.from)} up to ${isoTime(report.to)}.`,
+    `# ASC report for ${report.month ?? `${isoDate(report.from)} to ${isoDate(report.to - 1)}`}${report.demo ? " (demo data)" : ""}`,
+    `Under ${plain(describeRules(report.rulebook, report.readings))}, from ${isoTime(report.from)} up to ${isoTime(report.to)}.`,
     ...report.notes.map((note) => `> ${plain(note)}`),
     summaryTable(report),
     ...report.primes.flatMap(breachSection),

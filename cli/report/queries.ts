@@ -1,99 +1,73 @@
-import { z } from "zod/v4";
-import { formatPercent, LARGEST_BARE_RATE } from "../../src/input/ratio.js";
-import { type Fraction, formatDecimal, magnitude, type Usd } from "../../src/rules/decimal.js";
-import { CONSTRAINTS } from "../../src/rules/figures.js";
-import { type Api, ApiError } from "../client/api.js";
-import { Decimal, PAGE_INFO, pageOf, Timestamp } from "../client/schemas.js";
+import { formatDecimal, type Usd } from "../../src/rules/decimal.js";
+import type { Query, ResultOf } from "../../src/support/typed-queries.js";
+import { type Api, ApiError, graphql, pagesOf } from "../client/api.js";
 import type { Period } from "./period.js";
 import type { RatePeriod } from "./rates.js";
 
 const MAX_ALIASES = 30;
 
-/** The variables that every query of one Prime's month shares. */
+/** The variables that every query of one Prime's period shares. */
 export interface Scope extends Period {
   prime: string;
   rulebook: "SPEC" | "ATLAS";
 }
 
-const SCOPE_VARIABLES = "$prime: String!, $rulebook: Rulebook!, $from: Timestamp!, $to: Timestamp!";
-const SCOPE_ARGUMENTS = "prime: $prime, rulebook: $rulebook, from: $from, to: $to";
+export const DEPLOYMENT = graphql(`query Deployment {
+  primes { name ascExempt maxPctLatentAsc }
+  readings { excessLatent dabMinting }
+}`);
+export type ListedPrime = ResultOf<typeof DEPLOYMENT>["primes"][number];
+export type Readings = ResultOf<typeof DEPLOYMENT>["readings"];
 
-const ListedPrime = z.object({
-  name: z.string(),
-  ascExempt: z.boolean(),
-  maxPctLatentAsc: Decimal.nullable(),
-});
-export type ListedPrime = z.output<typeof ListedPrime>;
+const SUMMARY =
+  graphql(`query Summary($prime: String!, $rulebook: Rulebook!, $from: Timestamp!, $to: Timestamp!) {
+  ascSummary(prime: $prime, rulebook: $rulebook, from: $from, to: $to) { average lowest complete }
+}`);
 
-export async function fetchPrimes(api: Api): Promise<ListedPrime[]> {
-  const query = "query Primes { primes { name ascExempt maxPctLatentAsc } }";
-  return (await api(z.object({ primes: z.array(ListedPrime) }), query)).primes;
+/** Null is the answer for an exempt Prime, which is never asked about. */
+function given<Value>(value: Value | null, { prime }: Pick<Scope, "prime">): Value {
+  if (value === null)
+    throw new ApiError(`The API has no figures of ${prime}. Has its deployment just changed?`);
+  return value;
 }
 
-const AscSummary = z.object({ average: Decimal, lowest: Decimal, complete: z.boolean() });
+export const fetchAscSummary = async (
+  api: Api,
+  scope: Scope,
+): Promise<NonNullable<ResultOf<typeof SUMMARY>["ascSummary"]>> =>
+  given((await api(SUMMARY, scope)).ascSummary, scope);
 
-export async function fetchAscSummary(api: Api, scope: Scope): Promise<z.output<typeof AscSummary>> {
-  const query = `query Summary(${SCOPE_VARIABLES}) { ascSummary(${SCOPE_ARGUMENTS}) { average lowest complete } }`;
-  return (await api(z.object({ ascSummary: AscSummary }), query, scope)).ascSummary;
-}
-
-const Breach = z.object({
-  id: z.string(),
-  constraint: z.enum(CONSTRAINTS),
-  openedAt: Timestamp,
-  closedAt: Timestamp.nullable(),
-  worstSlack: Decimal,
-  final: z.boolean(),
-  complete: z.boolean(),
-  causes: z.array(
-    z.object({
-      kind: z.string(),
-      venue: z.string(),
-      token: z.string(),
-      network: z.string(),
-      deltaUsd: Decimal,
-      transactionHash: z.string().nullable(),
-    }),
-  ),
-});
-export type Breach = z.output<typeof Breach>;
-
-const BreachReply = z.object({ breaches: pageOf(Breach) });
-const BREACHES = `query Breaches(${SCOPE_VARIABLES}, $after: String) {
-  breaches(${SCOPE_ARGUMENTS}, first: 1000, after: $after) {
+const BREACHES = graphql(`query Breaches(
+  $prime: String!, $rulebook: Rulebook!, $from: Timestamp!, $to: Timestamp!, $after: String
+) {
+  breaches(prime: $prime, rulebook: $rulebook, from: $from, to: $to, first: 1000, after: $after) {
     items {
       id constraint openedAt closedAt worstSlack final complete
-      causes { kind venue token network deltaUsd transactionHash }
+      causes { kind venue token network deltaUsd effectUsd transactionHash }
     }
-    ${PAGE_INFO}
+    pageInfo { endCursor hasNextPage }
   }
-}`;
+}`);
+export type Breach = ResultOf<typeof BREACHES>["breaches"]["items"][number];
 
 /** Every breach that overlaps the period, oldest first. */
 export async function fetchBreaches(api: Api, scope: Scope): Promise<Breach[]> {
   const breaches: Breach[] = [];
-  let after: string | null = null;
-  for (;;) {
-    const { breaches: page }: z.output<typeof BreachReply> = await api(BreachReply, BREACHES, {
-      ...scope,
-      after,
-    });
-    breaches.push(...page.items);
-    if (!page.pageInfo.hasNextPage) return breaches.reverse();
-    if (page.pageInfo.endCursor === after) {
-      throw new ApiError("The API repeats a page of breaches. Check for a cache in front of it.");
-    }
-    after = page.pageInfo.endCursor;
-  }
+  for await (const { items } of pagesOf(async (after) => (await api(BREACHES, { ...scope, after })).breaches))
+    breaches.push(...items);
+  return breaches.reverse();
 }
 
-/** Older indexers read only a fraction, and newer ones refuse a large rate that has no unit. */
-const rateText = (rate: Fraction): string =>
-  magnitude(rate) > LARGEST_BARE_RATE ? formatPercent(rate) : formatDecimal(rate);
+const incentiveField = ({ from, to, baseRate, referenceRate }: RatePeriod, index: number): string =>
+  `period${index}: incentive(prime: $prime, rulebook: $rulebook, from: ${from}, to: ${to}, ` +
+  `baseRate: "${formatDecimal(baseRate)}", referenceRate: "${formatDecimal(referenceRate)}")`;
 
-const incentiveField = ({ from, to, baseRate, referenceRate }: RatePeriod, alias: string): string =>
-  `${alias}: incentive(prime: $prime, rulebook: $rulebook, from: ${from}, to: ${to}, ` +
-  `baseRate: "${rateText(baseRate)}", referenceRate: "${rateText(referenceRate)}")`;
+/** Its fields depend on the rates, so its type cannot be derived. The reply is checked all the same. */
+const incentiveQuery = (periods: readonly RatePeriod[]) =>
+  `query Incentive($prime: String!, $rulebook: Rulebook!) { ${periods.map(incentiveField).join("\n")} }` as unknown as Query<
+    Record<string, Usd | null>,
+    Pick<Scope, "prime" | "rulebook">
+  >;
 
 export async function fetchIncentive(
   api: Api,
@@ -102,11 +76,8 @@ export async function fetchIncentive(
 ): Promise<Usd> {
   let total = 0n;
   for (let start = 0; start < periods.length; start += MAX_ALIASES) {
-    const batch = periods.slice(start, start + MAX_ALIASES);
-    const fields = batch.map((period, index) => incentiveField(period, `period${index}`));
-    const query = `query Incentive($prime: String!, $rulebook: Rulebook!) { ${fields.join("\n")} }`;
-    const schema = z.object(Object.fromEntries(batch.map((_, index) => [`period${index}`, Decimal])));
-    for (const accrued of Object.values(await api(schema, query, { prime, rulebook }))) total += accrued;
+    const reply = await api(incentiveQuery(periods.slice(start, start + MAX_ALIASES)), { prime, rulebook });
+    for (const accrued of Object.values(reply)) total += given(accrued, { prime });
   }
   return total;
 }

@@ -1,11 +1,10 @@
-import { readNamed } from "../../src/input/text.js";
-import { readMonth } from "../../src/input/time.js";
 import { log } from "../../src/settings/log.js";
 import { connectApi } from "../client/api.js";
 import { exactJson } from "../client/wording.js";
 import { buildReport, type Report } from "./build.js";
 import { formatCsv } from "./csv.js";
 import { formatMarkdown } from "./markdown.js";
+import { type PeriodOptions, wantedPeriodOf } from "./period.js";
 import { loadRates, type RateOptions } from "./rates.js";
 
 const REQUEST_TIMEOUT_MS = 60_000;
@@ -16,19 +15,18 @@ const FORMATS = {
   json: (report: Report): string => `${exactJson(report)}\n`,
 };
 
-export interface ReportOptions extends RateOptions {
+export interface ReportOptions extends RateOptions, PeriodOptions {
   url: string;
-  month: string;
   format: keyof typeof FORMATS;
   prime?: string;
 }
 
 export async function runReport(options: ReportOptions): Promise<void> {
   const api = connectApi(options.url, REQUEST_TIMEOUT_MS);
-  const month = readNamed("--month", options.month, readMonth);
+  const wanted = wantedPeriodOf(options);
   const schedule = await loadRates(options);
   const report = await buildReport(api, {
-    month,
+    wanted,
     schedule,
     rulebook: options.rulebook,
     prime: options.prime,

@@ -1,10 +1,12 @@
 import { z } from "zod/v4";
 import { STATUSES } from "../../src/rules/assess.js";
+import { formatDecimal } from "../../src/rules/decimal.js";
 import { CONSTRAINTS } from "../../src/rules/figures.js";
 import type { Rulebook } from "../../src/rules/rulebooks.js";
-import { type Api, ApiError } from "../client/api.js";
-import { DecimalText, PAGE_INFO, pageOf, Timestamp } from "../client/schemas.js";
+import { type Api, ApiError, apiRulebook, graphql, pagesOf } from "../client/api.js";
+import { DecimalText, Timestamp } from "../client/replies.js";
 
+/** An alert as the state file keeps it and as messages carry it. Its id goes into a header. */
 export const Alert = z.object({
   id: z.string().regex(/^[\w-]+$/),
   timestamp: Timestamp,
@@ -24,35 +26,25 @@ export interface Feed {
   prime: string | null;
 }
 
-const Reply = z.object({ alerts: pageOf(Alert) });
-const QUERY = `query Alerts($prime: String, $rulebook: Rulebook!, $after: String) {
+const ALERTS = graphql(`query Alerts($prime: String, $rulebook: Rulebook!, $after: String) {
   alerts(prime: $prime, rulebook: $rulebook, first: 100, after: $after) {
-    items { ${Object.keys(Alert.shape).join(" ")} }
-    ${PAGE_INFO}
+    items { id timestamp prime rulebook constraint previous status slack complete }
+    pageInfo { endCursor hasNextPage }
   }
-}`;
-
-async function fetchAlerts(
-  api: Api,
-  { prime, rulebook }: Feed,
-  after: string | null,
-): Promise<z.output<typeof Reply>["alerts"]> {
-  return (await api(Reply, QUERY, { prime, rulebook: rulebook.toUpperCase(), after })).alerts;
-}
+}`);
 
 /** Each page from `start` to the end of the feed, with the cursor that follows it. */
-export async function* pagesAfter(
+export const pagesAfter = (
   api: Api,
-  feed: Feed,
+  { prime, rulebook }: Feed,
   start: string | null,
-): AsyncGenerator<{ items: Alert[]; cursor: string | null }> {
-  for (let cursor = start, hasMore = true; hasMore; ) {
-    const { items, pageInfo } = await fetchAlerts(api, feed, cursor);
-    const advanced = pageInfo.endCursor !== null && pageInfo.endCursor !== cursor;
-    if (!advanced && items.length > 0)
-      throw new ApiError("The API gave alerts, but did not move its cursor.");
-    cursor = pageInfo.endCursor ?? cursor;
-    hasMore = advanced && pageInfo.hasNextPage;
-    yield { items, cursor };
-  }
-}
+): AsyncGenerator<{ items: Alert[]; cursor: string | null }> =>
+  pagesOf(async (after) => {
+    const { items, pageInfo } = (await api(ALERTS, { prime, rulebook: apiRulebook(rulebook), after })).alerts;
+    const alerts = items.map(
+      (item): Alert => ({ ...item, slack: item.slack === null ? null : formatDecimal(item.slack) }),
+    );
+    if (!z.array(Alert).safeParse(alerts).success)
+      throw new ApiError("The API gave an alert with an unusable id.");
+    return { items: alerts, pageInfo };
+  }, start);

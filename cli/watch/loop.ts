@@ -3,12 +3,15 @@ import { log } from "../../src/settings/log.js";
 import { UserError } from "../../src/support/errors.js";
 import { nowSeconds } from "../../src/support/time.js";
 import { type Api, ApiError } from "../client/api.js";
-import { type Freshness, fetchFreshness } from "../client/schemas.js";
+import { type Freshness, fetchFreshness } from "../client/freshness.js";
+import { createDetailer } from "./details.js";
+import { type Extras, takeExtras } from "./extras.js";
 import { type Alert, pagesAfter } from "./feed.js";
 import { takeNotices } from "./notices.js";
 import { takeRevision } from "./revision.js";
 import { START_AFRESH, type Store } from "./state.js";
 import { startRecord, stopSkipping, takeAlert, takeHealth, takeTrouble } from "./transitions.js";
+import { isOnlyWarning } from "./warnings.js";
 import type { Deliver } from "./webhook.js";
 
 export interface Watcher {
@@ -17,6 +20,10 @@ export interface Watcher {
   deliver: Deliver;
   /** Whether to tell of any breach before it is final. */
   early: boolean;
+  warnings: boolean;
+  extras: Extras;
+  /** Where links lead. */
+  dashboard: URL | undefined;
   intervalMs: number;
   unreachableAfterMs: number;
 }
@@ -24,10 +31,17 @@ export interface Watcher {
 /** The codes that no amount of waiting mends. */
 const SETUP_FAULTS = ["BAD_USER_INPUT", "BAD_CURSOR"];
 
-async function emptyOutbox({ store, deliver }: Watcher): Promise<void> {
-  for (const message of store.state.outbox) {
-    await deliver(message);
-    store.update({ outbox: store.state.outbox.slice(1) });
+async function emptyOutbox({ api, store, deliver, warnings, dashboard }: Watcher): Promise<void> {
+  const addDetails = createDetailer(api, dashboard);
+  for (const queued of store.state.outbox) {
+    const later = store.state.outbox.slice(1);
+    if (warnings || !isOnlyWarning(queued, later)) {
+      const message = await addDetails(queued);
+      // Stored first, so that a repeat after a kill has the same body.
+      store.update({ outbox: [message, ...later] });
+      await deliver(message);
+    }
+    store.update({ outbox: later });
   }
 }
 
@@ -89,17 +103,21 @@ function noteFailure({ store, unreachableAfterMs }: Watcher, problem: string): v
 }
 
 /** The feed has answered, so a fault here is no outage. The next poll asks again. */
-async function pollNotices(
-  { api, store, early }: Watcher,
+async function pollBeyondFeed(
+  { api, store, early, extras }: Watcher,
   freshness: Freshness,
 ): Promise<string | undefined> {
-  try {
-    await takeNotices(api, store, freshness, early);
-  } catch (error) {
-    if (!(error instanceof ApiError)) throw error;
-    if (error.code !== "NOT_READY") return `Early notices cannot be checked. ${error.message}`;
+  let problem: string | undefined;
+  for (const [subject, take] of [
+    ["Early notices", () => takeNotices(api, store, freshness, early)],
+    ["The Primes' figures", () => takeExtras(api, store, freshness, extras)],
+  ] as const) {
+    await take().catch((error: unknown) => {
+      if (!(error instanceof ApiError)) throw error;
+      if (error.code !== "NOT_READY") problem ??= `${subject} cannot be checked. ${error.message}`;
+    });
   }
-  return undefined;
+  return problem;
 }
 
 export async function watchForever(watcher: Watcher): Promise<never> {
@@ -108,7 +126,7 @@ export async function watchForever(watcher: Watcher): Promise<never> {
   await emptyOutbox(watcher);
   for (;;) {
     try {
-      const problem = await pollNotices(watcher, await poll(watcher));
+      const problem = await pollBeyondFeed(watcher, await poll(watcher));
       if (problem !== lastProblem) log(problem ?? "The API answers again.");
       lastProblem = problem;
     } catch (error) {

@@ -13,6 +13,11 @@ export const Message = z.object({
     "asc.notice",
     "asc.retracted",
     "asc.corrected",
+    "asc.deepened",
+    "asc.incomplete",
+    "asc.complete",
+    "asc.digest",
+    "watch.test",
     "indexer.stale",
     "indexer.unreachable",
     "indexer.recovered",
@@ -21,6 +26,8 @@ export const Message = z.object({
   demo: z.boolean(),
   text: z.string(),
   data: z.record(z.string(), z.unknown()),
+  /** What helps to act on an alert. It is added once, just before the first attempt. */
+  details: z.record(z.string(), z.unknown()).optional(),
 });
 export type Message = z.output<typeof Message>;
 
@@ -35,7 +42,19 @@ export interface Trouble {
 
 const CORRECTIONS_IN_TEXT = 5;
 
-const marked = (text: string, demo: boolean): string => (demo ? `[DEMO DATA] ${text}` : text);
+export const marked = (text: string, demo: boolean): string => (demo ? `[DEMO DATA] ${text}` : text);
+
+export const gapCaution = (complete: boolean): string =>
+  complete ? "" : " The figures had gaps, so check them before you act.";
+
+export const testMessage = (): Message => ({
+  id: `test_${randomUUID()}`,
+  type: "watch.test",
+  timestamp: isoTime(nowSeconds()),
+  demo: false,
+  text: "This is a test of sky-asc watch. The webhook works, and there is nothing to act on.",
+  data: {},
+});
 
 export function alertMessage(alert: Alert, demo: boolean): Message {
   const { id, prime, constraint, status, previous, slack, rulebook, complete } = alert;
@@ -44,7 +63,7 @@ export function alertMessage(alert: Alert, demo: boolean): Message {
     `${prime}: ${CONSTRAINT_LABELS[constraint]} is ${status} (was ${previous}) at ${timestamp}, ` +
     `under the ${rulebook.toLowerCase()} rulebook.` +
     (slack === null ? "" : ` Slack: ${formatUsd(parseDecimal(slack))}.`) +
-    (complete ? "" : " The figures had gaps, so check them before you act.");
+    gapCaution(complete);
   return { id, type: "asc.alert", timestamp, demo, text: marked(text, demo), data: alert };
 }
 
@@ -74,7 +93,7 @@ export function noticeMessage(notice: Alert, demo: boolean): Message {
   const text =
     `Early notice, not final. ${prime}: ${CONSTRAINT_LABELS[constraint]} was seen BREACHED at ${timestamp}, ` +
     `under the ${rulebook.toLowerCase()} rulebook. Slack: ${formatUsd(parseDecimal(slack ?? "0"))}.` +
-    (complete ? "" : " The figures had gaps, so check them before you act.") +
+    gapCaution(complete) +
     " The final alert or a retraction will follow.";
   return { id, type: "asc.notice", timestamp, demo, text: marked(text, demo), data: notice };
 }

@@ -1,7 +1,8 @@
+import { formatDecimal } from "../../src/rules/decimal.js";
 import { all } from "../../src/support/async.js";
 import { HOUR } from "../../src/support/time.js";
 import type { Api } from "../client/api.js";
-import type { Freshness } from "../client/schemas.js";
+import type { Freshness } from "../client/freshness.js";
 import type { Alert } from "./feed.js";
 import { noticeMessage, noticeRetractionMessage } from "./messages.js";
 import { asSeenToday, fetchOpenBreaches, type OpenBreach } from "./open-breaches.js";
@@ -30,7 +31,7 @@ function takeNotice(state: State, { id, openedAt, worstSlack, final, ...breach }
     ...breach,
     previous: last?.status ?? "COMPLIANT",
     status: "BREACHED",
-    slack: worstSlack,
+    slack: formatDecimal(worstSlack),
   };
   return {
     ...state,

@@ -34,6 +34,11 @@ const State = z.object({
   recordFrom: z.number().nullable().default(null),
   /** The early notices that have ended in neither an alert nor a retraction. */
   notices: z.array(Alert).default([]),
+  /** Each open breach as it was last spoken of, for `--deepens-by`. */
+  depths: z.array(Alert).default([]),
+  /** The Primes that have gaps, for `--incomplete`. */
+  incomplete: z.array(z.object({ prime: z.string(), sinceMs: z.number(), told: z.boolean() })).default([]),
+  lastDigestAt: z.number().nullable().default(null),
   /** The run of history that `openBreaches` and `record` are known to agree with. */
   historyId: z.string().nullable(),
 });
@@ -89,6 +94,9 @@ const newState = (feed: Feed, fromNow: boolean): State => ({
   record: [],
   recordFrom: null,
   notices: [],
+  depths: [],
+  incomplete: [],
+  lastDigestAt: null,
   historyId: null,
 });
 

@@ -24,7 +24,8 @@ export interface WebhookOptions {
   /** A watcher that already runs with a short secret keeps running, since its receiver has that key. */
   toleratesShortSecret: boolean;
   timeoutMs: number;
-  firstBackoffMs: number;
+  /** Undefined for one attempt only. */
+  firstBackoffMs: number | undefined;
 }
 
 interface Failure {
@@ -77,8 +78,15 @@ async function reasonIn({ body }: Response): Promise<string> {
 }
 
 /** Slack reads `<…>` as a link or a mention even with its markup turned off. */
-function slackBody({ text }: Message): string {
-  const escaped = printable(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+function slackBody({ type, text }: Message): string {
+  // Only a digest has lines of its own. In other text, a line break came from outside.
+  const lines = type === "asc.digest" ? text.split("\n") : [text];
+  const escaped = lines
+    .map(printable)
+    .join("\n")
+    .replaceAll("&", "&amp;")
+    .replaceAll("<", "&lt;")
+    .replaceAll(">", "&gt;");
   return JSON.stringify({ text: escaped, mrkdwn: false });
 }
 
@@ -123,6 +131,10 @@ export function createDeliverer(options: WebhookOptions): Deliver {
     for (let failures = 0; ; failures++) {
       const failure = await attempt(message);
       if (!failure) return log(`Delivered ${message.id}: ${message.text}`);
+      if (options.firstBackoffMs === undefined)
+        throw new UserError(
+          `The webhook did not take the message (${failure.cause}). Check its URL and the secret.`,
+        );
       if (failure.isGone) {
         throw new UserError(
           `The webhook is gone for good (${failure.cause}). Start again with another URL: ${message.id} and later messages wait in the state file.`,

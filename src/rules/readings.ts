@@ -39,9 +39,9 @@ export function chooseReadings(chosen: ChosenReadings = {}, base = DEFAULT_READI
   return readings;
 }
 
-export const areDefaultReadings = (readings: RuleReadings | null): boolean =>
+export const areDefaultReadings = (readings: Record<ReadingName, string> | null): boolean =>
   READING_NAMES.every((name) => !readings || readings[name] === DEFAULT_READINGS[name]);
 
 /** Such as "excessLatent=counts dabMinting=ignored". Empty for a rulebook that has none. */
-export const formatReadings = (readings: RuleReadings | null): string =>
+export const formatReadings = (readings: Record<ReadingName, string> | null): string =>
   readings ? READING_NAMES.map((name) => `${name}=${readings[name]}`).join(" ") : "";

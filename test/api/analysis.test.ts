@@ -6,6 +6,7 @@ import { describe, expect, it } from "vitest";
 import { DAY } from "../../src/support/time.js";
 import { runCli } from "../support/cli.js";
 import { GENESIS } from "../support/scenarios.js";
+import { clientTests } from "./clients.js";
 import { ODD_PRIME, START, useIndexer } from "./fixture.js";
 
 const readings = { excessLatent: "ignored", dabMinting: "counts" };
@@ -268,3 +269,6 @@ it("compresses large replies for a client that asks", async () => {
   }
   expect((await raw("/graphql?query={__typename}")).encoding).toBeUndefined();
 });
+
+// Not a test file of their own, so that they share this indexer.
+describe("the documented client", () => clientTests(() => fixture.indexer.url(), SWAPPED));

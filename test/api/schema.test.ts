@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { expect, it, vi } from "vitest";
+import { introspectionSource } from "../../scripts/introspection.js";
 import { toApiError } from "../../src/api/errors.js";
 import { schema } from "../../src/api/graphql/schema.js";
 import { packagePath } from "../../src/support/paths.js";
@@ -12,6 +13,11 @@ const { buildSchema, findBreakingChanges, findDangerousChanges, printSchema } = 
 
 it("is what schema.graphql says; `npm run schema` prints it anew", () => {
   expect(`${printSchema(schema)}\n`).toBe(readFileSync(packagePath("schema.graphql"), "utf8"));
+});
+
+it("is what our own clients' types are derived from", () => {
+  const read = (path: string) => readFileSync(packagePath(path), "utf8");
+  expect(read("src/support/api-introspection.ts")).toBe(introspectionSource(read("schema.graphql")));
 });
 
 it.skipIf(!process.env.ASC_API_CONTRACT)("only adds to the contract in ASC_API_CONTRACT", () => {

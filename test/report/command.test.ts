@@ -15,6 +15,7 @@ const cause = {
   token: "USDC",
   network: "Base",
   deltaUsd: "-900",
+  effectUsd: "-225",
   transactionHash: "0xabc",
 };
 const breach = (id: string, constraint: string, openedAt: number, closedAt: number | null) => ({
@@ -36,6 +37,7 @@ const BREACHES = [
 ];
 
 async function setUp({ name = "Spark", complete = true, limit = "0.25" as string | null } = {}) {
+  const readings = { excessLatent: "counts", dabMinting: "ignored" };
   const rulebooks = new Set<string>();
   const checked = (answer: (args: any) => unknown) => (args: any) => {
     const [from, to] = [Number(args.from), Number(args.to)];
@@ -50,6 +52,7 @@ async function setUp({ name = "Spark", complete = true, limit = "0.25" as string
       { name, ascExempt: false, maxPctLatentAsc: limit },
       { name: "Keel", ascExempt: true, maxPctLatentAsc: "0.25" },
     ],
+    readings: () => readings,
     ascSummary: checked(() => ({ average: "36500000.000000000000000001", lowest: "1000", complete })),
     breaches: checked(({ after }) => page(BREACHES, after)),
     // $36.5M earns $1,000 a day for each point of spread.
@@ -64,7 +67,7 @@ async function setUp({ name = "Spark", complete = true, limit = "0.25" as string
     runCli(["report", "--url", api.url, "--month", "2026-03", ...args], { input });
   const json = async (args: string[] = [], input = "") =>
     JSON.parse((await run(["--format", "json", ...args], input)).stdout);
-  return { api, run, json, rulebooks };
+  return { api, run, json, rulebooks, readings };
 }
 
 it("clips breaches to the month, and counts overlapping time once", async () => {
@@ -158,7 +161,7 @@ it("prints Markdown in which text stays text", async () => {
     "| \\[x\\](y)\\|\\*z\\* | $36,500,000.00 | $1,000.00 | 5d 12s | $31,000.00 |\n| Keel | - | - | exempt | - |",
   );
   expect(stdout).toContain(
-    "| Collateral ratio | 2026-03-31T00:00:00Z | still open | 1d | -$12.50 | -$900.00 USDC in psm\\|\\<b\\> on Base (0xabc) |",
+    "| Collateral ratio | 2026-03-31T00:00:00Z | still open | 1d | -$12.50 | -$225.00: USDC in psm\\|\\<b\\> on Base fell by $900.00 (0xabc) |",
   );
 });
 
@@ -199,4 +202,35 @@ it("prints no report when the API has no figures or fails", async () => {
   expect(await run()).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining("no figures yet") });
   api.fault = (response) => response.writeHead(503).end();
   expect(await run()).toEqual({ code: 2, stdout: "", stderr: expect.stringContaining("HTTP 503") });
+});
+
+it("reports on a range of days, both included, and names the readings", async () => {
+  const { api, readings } = await setUp();
+  readings.excessLatent = "ignored";
+  const run = (...args: string[]) => runCli(["report", "--url", api.url, "--rulebook=atlas", ...args]);
+  const days = ["--from", "2026-02-27", "--to", "2 Mar 2026", ...RATES];
+  const [json, markdown, csv] = await Promise.all(
+    ["json", "markdown", "csv"].map(async (format) => (await run(...days, "--format", format)).stdout),
+  );
+  expect(JSON.parse(json!)).toMatchObject({
+    month: null,
+    from: march(-1),
+    to: march(3),
+    partial: false,
+    readings,
+    primes: [{ incentive: "4000", secondsInBreach: { DAB: 4 * DAY, LATENT_RATIO: DAY } }, {}],
+  });
+  expect(markdown).toContain("# ASC report for 2026-02-27 to 2026-03-02");
+  expect(markdown).toContain("Under the atlas rulebook (excessLatent=ignored dabMinting=ignored)");
+  expect(parse(csv!, { columns: true })[0]).toMatchObject({
+    month: "",
+    readings: "excessLatent=ignored dabMinting=ignored",
+  });
+
+  for (const [args, message] of [
+    [["--to=2026-03-01"], "with --month, or with --from and --to"],
+    [["--from=2026-03-05", "--to=2026-03-01"], "Swap them"],
+    [["--from=2026-03-05T12:00Z"], "is not a whole UTC day"],
+  ] as const)
+    expect(await run(...args)).toMatchObject({ code: 2, stderr: expect.stringContaining(message) });
 });

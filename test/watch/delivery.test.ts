@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { alert, HOOK_TOKEN, SECRET, setUp } from "./support.js";
 
 it("posts each alert once, in order and signed, across pages and a restart", async () => {
-  const { start, settle, feed, receiver, ids } = await setUp(alert("a"), alert("b"), alert("c"));
+  const { start, settle, api, feed, receiver, ids } = await setUp(alert("a"), alert("b"), alert("c"));
   const first = start();
   await settle();
   expect(await first.stop("SIGTERM")).toBe(0);
@@ -16,12 +16,14 @@ it("posts each alert once, in order and signed, across pages and a restart", asy
   const hmac = createHmac("sha256", Buffer.from(SECRET.slice("whsec_".length), "base64"));
   const signature = hmac.update(`a.${headers["webhook-timestamp"]}.${body}`).digest("base64");
   expect(headers["webhook-signature"]).toBe(`v1,${signature}`);
+  const link = `${api.url}/?prime=Spark&rulebook=spec&at=1767225600`;
   expect(json).toEqual({
     id: "a",
     type: "asc.alert",
     timestamp: "2026-01-01T00:00:00Z",
     demo: false,
-    text: "Spark: DAB is BREACHED (was COMPLIANT) at 2026-01-01T00:00:00Z, under the spec rulebook. Slack: -$1,250,000.50.",
+    text: `Spark: DAB is BREACHED (was COMPLIANT) at 2026-01-01T00:00:00Z, under the spec rulebook. Slack: -$1,250,000.50. ${link}`,
+    details: { threshold: null, cause: null, cure: null, reportBy: null, readings: null, link },
     data: alert("a"),
   });
 });

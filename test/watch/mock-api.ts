@@ -1,35 +1,12 @@
+import { readFileSync } from "node:fs";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { buildSchema, GraphQLError, graphql } from "graphql";
 import { onTestFinished } from "vitest";
+import { packagePath } from "../../src/support/paths.js";
 
-/** The part of the API that the client commands use. Their queries are validated against it. */
-const schema = buildSchema(`
-  scalar Decimal
-  scalar Timestamp
-  enum Rulebook { SPEC ATLAS }
-  type Query {
-    freshness: Freshness!
-    primes: [Prime!]!
-    assessment(prime: String!, rulebook: Rulebook = SPEC): Assessment!
-    alerts(prime: String, rulebook: Rulebook = SPEC, first: Int, after: String): AlertPage!
-    breaches(prime: String, rulebook: Rulebook = SPEC, open: Boolean, from: Timestamp, to: Timestamp, first: Int, after: String): BreachPage!
-    ascSummary(prime: String!, from: Timestamp!, to: Timestamp!, rulebook: Rulebook = SPEC): AscSummary
-    incentive(prime: String!, from: Timestamp!, to: Timestamp!, baseRate: Decimal!, referenceRate: Decimal!, rulebook: Rulebook = SPEC): Decimal
-  }
-  type Freshness { demo: Boolean!, stale: Boolean!, backfilling: Boolean!, problem: String, historyId: String!, historyStart: Timestamp, indexedTo: Timestamp, finalTo: Timestamp }
-  type Prime { name: String!, ascExempt: Boolean!, maxPctLatentAsc: Decimal }
-  type AscSummary { average: Decimal!, lowest: Decimal!, complete: Boolean! }
-  type Alert { id: ID!, timestamp: Timestamp!, prime: String!, rulebook: Rulebook!, constraint: String!, previous: String!, status: String!, slack: Decimal, complete: Boolean! }
-  type Assessment { basis: String!, timestamp: Timestamp!, complete: Boolean!, slacks: [Slack!]! }
-  type Slack { constraint: String!, slack: Decimal }
-  type Breach { id: ID!, prime: String!, rulebook: Rulebook!, constraint: String!, openedAt: Timestamp!, closedAt: Timestamp, worstSlack: Decimal!, final: Boolean!, complete: Boolean!, causes: [Cause!]! }
-  type Cause { kind: String!, venue: String!, token: String!, network: String!, deltaUsd: Decimal!, transactionHash: String }
-  type PageInfo { endCursor: String, hasNextPage: Boolean! }
-  type AlertPage { items: [Alert!]!, pageInfo: PageInfo! }
-  type BreachPage { items: [Breach!]!, pageInfo: PageInfo! }
-`);
+const schema = buildSchema(readFileSync(packagePath("schema.graphql"), "utf8"));
 
 export const apiError = (code: string, message: string) =>
   new GraphQLError(message, { extensions: { code } });
@@ -60,7 +37,7 @@ export async function serve(
 export async function mockApi(resolvers: object) {
   const api = {
     url: "",
-    requests: 0,
+    polls: 0,
     /** Answers in the API's place while it is set. */
     fault: undefined as ((response: ServerResponse) => unknown) | undefined,
     freshness: {
@@ -72,7 +49,7 @@ export async function mockApi(resolvers: object) {
     } as Record<string, unknown>,
   };
   api.url = await serve(async (request, body, response) => {
-    api.requests++;
+    if (body.includes("query Freshness")) api.polls++;
     if (api.fault) return api.fault(response);
     if (request.url !== "/graphql") return response.writeHead(404).end("Not found");
     const { query, variables } = JSON.parse(body);

@@ -74,6 +74,9 @@ it("refuses a state file that another watcher holds, and frees it on exit", asyn
 it.each([
   [[], { SKY_ASC_WEBHOOK_URL: undefined }, "with --webhook or SKY_ASC_WEBHOOK_URL"],
   [[], { SKY_ASC_WEBHOOK_URL: `no-scheme/${HOOK_TOKEN}` }, "SKY_ASC_WEBHOOK_URL must be an http(s) URL"],
+  [["--deepens-by", "0"], {}, "is not above zero"],
+  [["--digest", "25:00"], {}, "is not a time of day"],
+  [["--dashboard-url", `https://me:${HOOK_TOKEN}@risk.example`], {}, "with no user or password"],
   [["--interval", "0"], {}, "--interval must be a number of seconds"],
   [["--unreachable-after", "soon"], {}, '--unreachable-after: "soon" is not a length of time'],
   [["--webhook", `no-scheme/${HOOK_TOKEN}`], {}, "--webhook must be a URL"],

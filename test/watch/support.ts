@@ -51,12 +51,17 @@ export async function setUp(...alerts: ReturnType<typeof alert>[]) {
     error: undefined as Error | undefined,
     lastArguments: {},
     openBreaches: [] as object[],
+    causes: [] as object[],
+    slackChange: { changeUsd: "0", parts: [] as object[] },
+    standingsAt: (_at?: number): object[] => [],
     assessment: undefined as object | undefined,
     page: undefined as typeof page<any> | undefined,
   };
   const api = await mockApi({
-    breaches: () => ({ items: feed.openBreaches }),
-    assessment: () => feed.assessment,
+    breaches: ({ open }: any) => ({ items: open ? feed.openBreaches : [{ causes: feed.causes }] }),
+    assessment: () => feed.assessment ?? { slacks: [] },
+    assessments: ({ at }: any) => feed.standingsAt(at),
+    slackChange: () => feed.slackChange,
     alerts: (args: any) => {
       feed.lastArguments = args;
       return feed.error ?? (feed.page ?? page)(feed.alerts, args.after);
@@ -79,8 +84,8 @@ export async function setUp(...alerts: ReturnType<typeof alert>[]) {
 
   /** Waits for several more polls, so that a message too many would have come by then. */
   async function settle() {
-    const target = api.requests + 15;
-    await waitFor("more polls", () => api.requests >= target);
+    const target = api.polls + 5;
+    await waitFor("more polls", () => api.polls >= target);
   }
 
   return {
