@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { isShuttingDown, shutDown } from "../service/shutdown.js";
 import { RuleError } from "../src/rules/errors.js";
+import { loadEnvFiles } from "../src/settings/env-files.js";
 import { log } from "../src/settings/log.js";
 import { UserError } from "../src/support/errors.js";
 import { packagePath } from "../src/support/paths.js";
@@ -38,6 +39,13 @@ for (const add of [
   addReportCommand,
 ])
   add(program);
+
+/** These take no settings. Above all, a user's endpoints must never reach the demo. */
+const WITHOUT_SETTINGS = ["demo", "evaluate", "report"];
+program.hook("preAction", (_program, command) => {
+  if (!WITHOUT_SETTINGS.includes(command.name()))
+    for (const line of loadEnvFiles(".", process.env)) log(line);
+});
 
 function fail(error: unknown): void {
   if (isShuttingDown()) return;

@@ -62,7 +62,7 @@ function edited(edit: (deployment: any) => unknown) {
 describe("a wrong field is named with its path", () => {
   it.each<[string, (deployment: any) => unknown]>([
     [
-      "networks[0].chainId: expected number, received string",
+      'networks[0].chainId: "one" is not a whole number',
       (d) => Object.assign(d.networks[0], { chainId: "one" }),
     ],
     ["networks[0].heartbeatBlocks: is missing", (d) => delete d.networks[0].heartbeatBlocks],
