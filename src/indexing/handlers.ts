@@ -5,6 +5,7 @@ import type { BlockEvent } from "./indexer.js";
 import type { NetworkLink } from "./network-link.js";
 import type { Rows } from "./rows.js";
 import { blockSources, logSources, rereadSources } from "./sources.js";
+import { settleBatch } from "./working-state.js";
 
 export interface PonderEvent {
   id: string;
@@ -25,6 +26,11 @@ const blockEventOf = ({ id, block }: PonderEvent): BlockEvent => ({
 });
 
 export function registerHandlers(ponder: Registry, { plan, indexer, links }: App): void {
+  const on: Registry["on"] = (name, handler) =>
+    ponder.on(name, async (call) => {
+      await handler(call);
+      await settleBatch(call.context.db, call.event.id);
+    });
   const linkOf = (chain: string): NetworkLink =>
     present(
       links.find(({ network }) => network.name === chain),
@@ -32,7 +38,7 @@ export function registerHandlers(ponder: Registry, { plan, indexer, links }: App
     );
   for (const [name, { chain, abi }] of Object.entries(logSources(plan))) {
     const link = linkOf(chain);
-    ponder.on(`${name}:${abi[0].name}`, ({ event, context }) => {
+    on(`${name}:${abi[0].name}`, ({ event, context }) => {
       const { id, block } = blockEventOf(event);
       const { log, args, transaction } = event;
       return indexer.onLog(context.db, link, { id, block, log, args, transactionHash: transaction?.hash });
@@ -40,14 +46,12 @@ export function registerHandlers(ponder: Registry, { plan, indexer, links }: App
   }
   for (const [name, { chain, abi }] of Object.entries(rereadSources(plan))) {
     const link = linkOf(chain);
-    ponder.on(`${name}:${abi[0].name}`, ({ event, context }) =>
+    on(`${name}:${abi[0].name}`, ({ event, context }) =>
       indexer.onReread(context.db, link, blockEventOf(event)),
     );
   }
   for (const [name, { chain }] of Object.entries(blockSources(plan))) {
     const link = linkOf(chain);
-    ponder.on(`${name}:block`, ({ event, context }) =>
-      indexer.onBlock(context.db, link, blockEventOf(event)),
-    );
+    on(`${name}:block`, ({ event, context }) => indexer.onBlock(context.db, link, blockEventOf(event)));
   }
 }

@@ -3,6 +3,7 @@ import { MAX_BLOCK_TIME } from "../chain/blocks.js";
 import type { RpcRequest } from "../chain/endpoint.js";
 import type { FinalPoint, FollowedBlock } from "../follower/context.js";
 import type { Follower } from "../follower/follower.js";
+import { beginBatch } from "./batch.js";
 import { internalShapesOf, type RpcHeader, rpcHeaderOf, rpcShapesOf } from "./block-shapes.js";
 import { checkpointAfter, decodeCheckpoint } from "./checkpoint.js";
 
@@ -63,6 +64,11 @@ class Feed {
 
   async finalBlock(): Promise<FinalHeader> {
     return finalHeaderOf(await this.follower.finalPoint());
+  }
+
+  beginBatch(events: readonly { checkpoint: string }[]): void {
+    const last = events.at(-1);
+    if (last) beginBatch(last.checkpoint);
   }
 
   async *backfill(

@@ -32,6 +32,12 @@ const SEAMS: readonly [file: string, after: string, line: string][] = [
     "export async function* getRealtimeEventGenerator(params) {",
     "if (params.chain.rpc.feed) return yield* params.rpc.follow(params);",
   ],
+  // Handlers are otherwise never told where a transaction ends.
+  [
+    "runtime/omnichain.js",
+    "const initialCompletedEvents = structuredClone(await common.metrics.ponder_indexing_completed_events.get());",
+    "indexingBuild.chains[0].rpc.feed?.beginBatch(events);",
+  ],
   // A reorg undoes every chain's rows, but Ponder would go on saying that the other chains are indexed as far as before.
   [
     "runtime/omnichain.js",

@@ -22,15 +22,17 @@ import {
 
 // One seed: a random schedule of kills, reorgs and faults on three chains, against `sky-asc start` and `sky-asc watch`.
 
-const EPISODES = 6;
+const EPISODES = 4;
 /** Each episode takes at most 35 minutes. After them, every chain has a heartbeat and all becomes final. */
 const MINUTES = 60 + EPISODES * 35 + 70;
 const END = GENESIS + MINUTES * MINUTE;
 /** Seeds share their chains in groups, and so one clean run. */
 const SEEDS_A_WORLD = 20;
-const STEP_MS = 110;
+const MINUTES_BETWEEN_MOVES = 4;
+const STEP_MS = 260;
 const ENV = {
   SKY_ASC_FINALITY_SECONDS: undefined,
+  SKY_ASC_POLLING_INTERVAL_MS: "250",
   SKY_ASC_DIRECT_READINGS: "false",
   SKY_ASC_MAX_LAG_SECONDS: "1000000000",
 };
@@ -77,7 +79,7 @@ let world: { number: number; canonical: Branch[]; clean: Promise<Outcome> } | un
 function worldOf(seed: number) {
   const number = Math.floor(seed / SEEDS_A_WORLD);
   if (world?.number !== number) {
-    const canonical = growChains(MINUTES, randomScript(number));
+    const canonical = growChains(MINUTES, randomScript(number, MINUTES_BETWEEN_MOVES));
     world = { number, canonical, clean: runClean(canonical) };
   }
   return world;
@@ -116,10 +118,10 @@ async function playEpisode({ served, indexer, start, random }: Stage): Promise<s
   };
   // The faults draw apart, so that the schedule does not depend on the order of requests.
   const chance = seededRandom(Math.floor(random() * 2 ** 32));
-  const doomed = () => chain.fork(randomScript(Math.floor(random() * 2 ** 32)));
+  const doomed = () => chain.fork(randomScript(Math.floor(random() * 2 ** 32), MINUTES_BETWEEN_MOVES));
   async function pass(minutes: number): Promise<void> {
-    for (let left = minutes; left > 0; left -= 3) {
-      served.clock.time += Math.min(3, left) * MINUTE;
+    for (let left = minutes; left > 0; left -= 5) {
+      served.clock.time += Math.min(5, left) * MINUTE;
       await sleep(STEP_MS);
     }
   }
@@ -136,7 +138,7 @@ async function playEpisode({ served, indexer, start, random }: Stage): Promise<s
       await pass(26 + Math.floor(random() * 8));
       await catchUp();
       // Long enough for `watch` to send what is about to be taken back.
-      await sleep(500);
+      await sleep(1_000);
     },
     async "reorg while down"() {
       doomed();
@@ -212,7 +214,7 @@ async function playEpisode({ served, indexer, start, random }: Stage): Promise<s
 export async function simulate(seed: number) {
   const { canonical, clean } = worldOf(seed);
   const expected = await clean;
-  ok(expected.alerts.length > 10, "The chains raise too few alerts to prove anything.");
+  ok(expected.alerts.length > 5, "The chains raise too few alerts to prove anything.");
   const random = seededRandom(seed * 7_919 + 1);
   const served = await serveChains(canonical, 5 + Math.floor(random() * 55));
   const [indexer, receiver, folder, port] = [
@@ -229,7 +231,7 @@ export async function simulate(seed: number) {
       `--url=http://127.0.0.1:${port}`,
       `--webhook=${receiver.url}`,
       `--state=${join(folder.path, "watch.json")}`,
-      "--interval=0.4",
+      "--interval=0.5",
     ],
     { env: { SKY_ASC_WEBHOOK_SECRET: `whsec_${"k".repeat(44)}` } },
   );

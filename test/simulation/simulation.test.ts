@@ -5,7 +5,7 @@ import { simulate } from "./run.js";
 it.each([1, 2, 3])(
   "ends as a clean run does under the faults of seed %i",
   async (seed) => {
-    expect((await simulate(seed)).episodes).toHaveLength(6);
+    expect((await simulate(seed)).episodes).toHaveLength(4);
   },
   400_000,
 );

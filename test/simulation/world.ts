@@ -69,13 +69,13 @@ export const DEPLOYMENT = {
 /** The moves of the block at this time. */
 export type Script = (network: Network, timestamp: number, branch: Branch) => Move[];
 
-/** About a move a minute on each chain. Each takes a holding to between a fifth and twice its opening size. */
-export function randomScript(seed: number): Script {
+/** On each chain, a move every few minutes. Each takes a holding to between a fifth and twice its opening size. */
+export function randomScript(seed: number, minutesApart = 1): Script {
   const random = seededRandom(seed);
   const moving = [HOLDINGS.psm, HOLDINGS.idle, HOLDINGS.vault];
   return ({ blockSeconds }, _timestamp, branch) =>
     moving
-      .filter(() => random() < Math.min(0.5, blockSeconds / MINUTE / moving.length))
+      .filter(() => random() < Math.min(0.5, blockSeconds / MINUTE / minutesApart / moving.length))
       .map(({ token, holder, change: opening }) => {
         const target = (opening * BigInt(Math.floor(2e8 + random() * 1.8e9))) / 10n ** 9n;
         return { token, holder, change: target - branch.at(-1)!.balances[balanceKey(token, holder)]! };

@@ -1,0 +1,19 @@
+/** The events of one transaction of a backfill. Ponder begins it anew when it has to repeat them. */
+export interface Batch {
+  lastEventId: string;
+  /** Writes that can wait for its last event, by key. */
+  deferred: Map<string, unknown>;
+}
+
+let batch: Batch | undefined;
+
+export function beginBatch(lastEventId: string): void {
+  batch = { lastEventId, deferred: new Map() };
+}
+
+/** Undefined in live indexing. */
+export const currentBatch = (): Batch | undefined => batch;
+
+export function endBatch(): void {
+  batch = undefined;
+}
