@@ -1,7 +1,10 @@
 import { InvalidArgumentError, Option } from "commander";
+import { readWholeNumber } from "../src/input/amount.js";
+import { readNamed } from "../src/input/text.js";
 
 function parsePort(text: string): number {
-  if (/^\d{1,5}$/.test(text) && Number(text) <= 65_535) return Number(text);
+  const port = readNamed("--port", text, readWholeNumber);
+  if (port <= 65_535) return port;
   throw new InvalidArgumentError("Use a whole number from 0 to 65535.");
 }
 

@@ -83,11 +83,12 @@ function openSheets(bytes: Uint8Array, limitMib: number): Sheet[] {
 
 /** A number with all its digits, and with the unit in which its format shows it. */
 function numberText(value: number, format: string, uses1904: boolean): string {
+  const digits = String(Number(value.toPrecision(SIGNIFICANT_DIGITS)));
+  if (format === "General") return digits;
   if (SSF.is_date(format)) {
     const date = SSF.parse_date_code(value, { date1904: uses1904 });
     if (date) return isoTime(Date.UTC(date.y, date.m - 1, date.d, date.H, date.M, date.S) / 1000);
   }
-  const digits = String(Number(value.toPrecision(SIGNIFICANT_DIGITS)));
   const [positive = ""] = format.split(";");
   const pattern = positive.replace(/"[^"]*"|\[[^\]]*\]|[\\_*]./g, "");
   const shifted = (places: number): string => formatDecimal(parseDecimal(digits, 30), 30 + places);

@@ -23,6 +23,8 @@ export const scaleOf = (word: string): number | undefined =>
 const DOLLAR = String.raw`(?:US\s?\$|USD|\$|dollars?)`;
 const CURRENCY = new RegExp(String.raw`^${DOLLAR}\s*|\s*${DOLLAR}$`, "gi");
 export const OTHER_CURRENCY = /[€£¥₿Ξ₹₩]|\b(EUR|GBP|CHF|JPY|CNY|CAD|AUD|SGD|HKD|ETH|BTC)\b/i;
+/** Nearly every cell of a large file: digits, with a dot that cannot mark thousands. */
+const PLAIN = /^\d+(\.(\d\d?|\d{4,}))?$/;
 const SUFFIX = /(?<=[\d.,])\s?([a-z]+)\.?$/i;
 
 /** Thousands come in threes with one separator throughout, or in the Indian twos. */
@@ -40,6 +42,10 @@ export const namesDollars = (text: string): boolean => text.search(CURRENCY) >= 
 /** `unitScale` is the power of ten in which a number with no suffix is counted. */
 export function amountReadings(text: string, unitScale = 0): AmountReadings {
   if (text.length > MAX_VALUE_LENGTH) return {};
+  if (PLAIN.test(text)) {
+    const point = parseDecimal(text, 18 + unitScale);
+    return text.includes(".") ? { point } : { point, comma: point };
+  }
   // Accounting formats put a negative amount in brackets, and show zero as "$ -".
   const signed = text.replace(/\((.*)\)$/, "-$1");
   const unsigned = signed.replace(/^[-−+]\s*/, "").replace(CURRENCY, "");
