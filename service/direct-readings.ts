@@ -14,7 +14,6 @@ import { nowSeconds } from "../src/support/time.js";
 import { within } from "../src/support/within.js";
 import { codeHash } from "./builds.js";
 import { readKnownState } from "./known-state.js";
-import { rpcOf } from "./rpcs.js";
 
 const CHECK_EVERY_MS = 1_000;
 /** Over twice a minute, with the time that a reading takes. A shorter polling interval shortens it. */
@@ -53,7 +52,7 @@ export class DirectReadings {
     private readonly database: Database,
     private readonly backend: () => Backend | undefined,
   ) {
-    this.tracker = new Tracker(plan, connectReaders(plan, settings, rpcOf, PATIENCE_SECONDS), settings);
+    this.tracker = new Tracker(plan, connectReaders(plan, settings, PATIENCE_SECONDS), settings);
     this.allowedLag = allowedLagOf(settings);
   }
 

@@ -1,4 +1,3 @@
-import { rpcOf } from "../../service/rpcs.js";
 import { shutDown } from "../../service/shutdown.js";
 import { loadDeployment } from "../../src/deployment/load.js";
 import { createPlan, type Plan } from "../../src/deployment/plan.js";
@@ -91,7 +90,9 @@ export async function runSnapshot(options: SnapshotOptions): Promise<void> {
   warnOfIdleReadings(options);
   const only = options.prime === undefined ? undefined : findPrime(options.prime, plan.primes);
 
-  const reading = await readOnce(connectReaders(plan, settings, rpcOf, patience), settings, at);
+  const reading = await readOnce(connectReaders(plan, settings, patience), settings, at);
+  if ([...reading.networks.values()].some(({ failure }) => /no answer within|timed out/.test(failure ?? "")))
+    log(`Warning: a node was silent for ${patience} seconds. If it is only slow, raise --timeout.`);
   checkReading(reading);
   const { timestamp } = reading;
   const owners = valueReading(plan, reading).primes.filter(({ prime }) => !only || prime === only);

@@ -1,6 +1,7 @@
 import { ZodError } from "zod/v4";
-import type { Rpc } from "../chain/rpc.js";
-import { indexedNetworks, type Network, type Plan } from "../deployment/plan.js";
+import { accountOf } from "../chain/account.js";
+import { rpcOf } from "../chain/connect.js";
+import { indexedNetworks, type Plan } from "../deployment/plan.js";
 import { createFreshQuotes } from "../prices/offchain/fresh-quotes.js";
 import { createCensor } from "../settings/censor.js";
 import type { Settings } from "../settings/read.js";
@@ -11,15 +12,8 @@ import { withPatience } from "./patience.js";
 /** Enough to ride out a hiccup. A network that needs more is a gap, and holds nothing up. */
 const ATTEMPTS = 3;
 
-export type OpenRpc = (network: Network, settings: Settings, attempts: number) => Rpc;
-
 /** A reader for each network that has an RPC URL. Each URL may be silent for `patienceSeconds`. */
-export function connectReaders(
-  plan: Plan,
-  settings: Settings,
-  openRpc: OpenRpc,
-  patienceSeconds: number,
-): NetworkReader[] {
+export function connectReaders(plan: Plan, settings: Settings, patienceSeconds: number): NetworkReader[] {
   const timeoutMs = patienceSeconds * 1_000;
   const coinQuote = createFreshQuotes({
     ...settings,
@@ -28,8 +22,15 @@ export function connectReaders(
   });
   return indexedNetworks(plan).map((network) => {
     const urls = settings.rpcUrls.get(network.chainId) ?? [];
-    const rpc = openRpc(network, { ...settings, rpcTimeoutMs: timeoutMs }, ATTEMPTS);
-    return new NetworkReader(plan, network, withPatience(rpc, patienceSeconds * urls.length), coinQuote);
+    // What fails becomes a gap, so it is not logged as well.
+    const rpc = rpcOf(network, settings, ATTEMPTS, { timeoutMs, warn() {} });
+    const isRationed = (): boolean => urls.some((url) => Number.isFinite(accountOf(url).rate));
+    return new NetworkReader(
+      plan,
+      network,
+      withPatience(rpc, patienceSeconds * urls.length, isRationed),
+      coinQuote,
+    );
   });
 }
 

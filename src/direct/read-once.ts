@@ -3,7 +3,8 @@ import { describeFailure } from "./connect.js";
 import type { NetworkReader } from "./network-reader.js";
 import { type DirectReading, type NetworkOutcome, newestOf } from "./reading.js";
 
-const LACKS_OLD_STATE = /trie|archive|prune|historical|state|not found|out ?of ?range|empty reply/i;
+const LACKS_OLD_STATE =
+  /trie|archive|prune|historical|state|not found|out ?of ?range|empty reply|no contracts/i;
 
 async function readAt(reader: NetworkReader, at: number | undefined): Promise<NetworkOutcome> {
   const head = await reader.head();

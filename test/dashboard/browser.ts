@@ -25,10 +25,10 @@ export async function rewriteReplies(page: Page, rewrites: Rewrites) {
     const { query, variables } = route.request().postDataJSON();
     const rewrite = rewrites[/^query (\w+)/.exec(query)![1]!];
     if (!rewrite) return route.fallback();
-    const reply = await route.fetch().then(
-      (response) => response.json(),
-      () => undefined,
-    );
+    const reply = await route
+      .fetch()
+      .then((response) => response.json())
+      .catch(() => undefined);
     // The page may have closed, or dropped the request, while the demo answered.
     if (!reply) return route.abort().catch(() => {});
     const json = (await rewrite(reply.data, variables)) ?? reply;

@@ -77,10 +77,10 @@ test.each([
     () => rpcError(-32000, `the key ${API_KEY} is suspended`, 403),
     /the key \[censored\] is suspended/,
   ],
-  ["hangs", () => "hang" as const, /no answer within 1s|timed out/],
+  ["hangs", () => "hang" as const, /no answer within 3s|timed out/],
 ])("names a network that %s as a gap, and prints the rest", async (_how, fault, cause) => {
   story.proxies[1].fault = fault;
-  const { code, stdout, stderr } = await snapshot("--json", "--timeout=1");
+  const { code, stdout, stderr } = await snapshot("--json");
   const [spark, grove] = JSON.parse(stdout);
   expect(spark.gaps).toEqual([{ network: "Base", message: expect.stringMatching(cause) }]);
   expect([spark.complete, grove.complete, grove.status, code]).toEqual([false, true, "BREACHED", 1]);
@@ -94,6 +94,13 @@ test("says that a past second needs an archive node, and prints no figures from 
   const { code, stdout, stderr } = await snapshot(`--at=${opening}`);
   expect([code, stdout]).toEqual([2, ""]);
   expect(stderr).toMatch(/^No network could be read.\nEthereum: .*missing trie node.*archive node/);
+});
+
+test("waits out a provider's rate limit, which is no silence", async () => {
+  let refusals = 6;
+  story.proxies[1].fault = () => (refusals-- > 0 ? rpcError(429, "too many requests", 429) : undefined);
+  const [spark] = JSON.parse((await snapshot("--json")).stdout);
+  expect(spark.gaps).toEqual([]);
 });
 
 test("does not call a second complete that a chain has not reached", async () => {

@@ -1,6 +1,10 @@
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { loadDeployment } from "../../src/deployment/load.js";
+import { deploymentPath } from "../../src/support/paths.js";
 import { runCli, waitFor } from "../support/cli.js";
+import { expectDirectToEqualHistory } from "../support/direct.js";
 import { createIndexer, rpcUrlsOf, type TestIndexer, tick } from "../support/indexer.js";
+import { rpcProxy } from "../support/loopback.js";
 import { fundPortfolio } from "./portfolio.js";
 import { StandInNetwork } from "./stand-ins.js";
 import { secondsOf, shipped } from "./support.js";
@@ -13,6 +17,7 @@ const networks: StandInNetwork[] = [];
 const chains = () => networks.map(({ chain }) => chain);
 const on = (name: string) => networks.find(({ network }) => network.name === name)!;
 let indexer: TestIndexer;
+let opening: number;
 
 beforeAll(async () => {
   const starts = shipped.networks.filter(({ name }) => name !== SKIPPED);
@@ -33,7 +38,7 @@ beforeAll(async () => {
     env: { ...rpcUrlsOf(chains()), SKY_ASC_POLLING_INTERVAL_MS: "1000" },
   });
   await waitFor("the start blocks", () => indexer.log().includes("History starts"));
-  const opening = chains()[0]!.timestamp;
+  opening = chains()[0]!.timestamp;
   await tick(chains(), 2);
   await indexer.reach(opening);
 });
@@ -163,6 +168,30 @@ describe("the indexer, on the shipped deployment", () => {
   ])("sets %s's debt beside its positions", async (prime, expected) => {
     expect(allInMillions((await assess(prime, "ATLAS")).debt)).toEqual(expected);
   });
+});
+
+test("a direct reading equals history at a heartbeat, on a funded venue of every kind", async () => {
+  const { document } = loadDeployment(deploymentPath(undefined));
+  const kinds = await expectDirectToEqualHistory(indexer, document as object, rpcUrlsOf(chains()), [opening]);
+  expect(kinds).toEqual(new Set(shipped.venues.map(({ kind }) => kind)));
+});
+
+test("snapshot gives history's figures of a past second in few requests", async () => {
+  const proxies = await Promise.all(chains().map(({ anvil }) => rpcProxy(anvil.url)));
+  const env = Object.fromEntries(
+    Object.keys(rpcUrlsOf(chains())).map((name, index) => [name, proxies[index]!.url]),
+  );
+  const { stdout, code } = await runCli(["snapshot", `--at=${opening}`, "--json", "--rulebook=atlas"], {
+    env,
+  });
+  const requests = proxies.flatMap((proxy) => proxy.requests);
+  for (const proxy of proxies) proxy.close();
+  const { assessments } = await indexer.query(`{ assessments(at: ${opening}, rulebook: ATLAS) {
+    prime status asc collateralPortfolio dabActual slacks { constraint status slack actual threshold } } }`);
+  expect(JSON.parse(stdout)).toMatchObject(assessments);
+  expect(code).toBe(1);
+  // Of 300, this leaves 12 on each network for finding the block of an older second.
+  expect(requests.length).toBeLessThan(300 - 11 * 12);
 });
 
 test("doctor finds no mismatch between the shipped deployment and the stand-ins", async () => {

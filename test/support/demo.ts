@@ -9,8 +9,8 @@ export async function startDemo(args = ["demo"]) {
   const url = await baseUrlOf(running);
   const client = graphqlClient(() => url);
   await waitFor("the demo's backfill", async () => {
-    const { freshness } = await client.query("{ freshness { backfilling stale } }");
-    return !freshness.backfilling && !freshness.stale;
+    const { freshness } = await client.query("{ freshness { backfilling stale direct { stale } } }");
+    return !freshness.backfilling && !freshness.stale && !freshness.direct;
   });
   async function stop() {
     running.child.kill("SIGINT");

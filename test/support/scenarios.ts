@@ -1,7 +1,8 @@
-import { formatUnits } from "viem";
+import { formatUnits, numberToHex } from "viem";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { DevChain } from "../../devnet/chain.js";
 import { builtInPrime, DevNetwork, type DevToken, deploymentOf, walletOf } from "../../devnet/world.js";
+import { expectDirectToEqualHistory } from "./direct.js";
 import { createIndexer, rpcUrlsOf, type TestIndexer, tick } from "./indexer.js";
 
 export const GENESIS = Date.parse("2026-01-01T00:00:00Z") / 1000;
@@ -79,6 +80,9 @@ export function scenarios<Shared>(
   const scenes = new Map<string, Scene>();
   let chain: DevChain;
   let indexer: TestIndexer;
+  let deployment: ReturnType<typeof deploymentOf>;
+  const heartbeatBlocks: number[] = [];
+  const env = () => ({ ...rpcUrlsOf([chain]), ...options.env?.() });
 
   beforeAll(async () => {
     chain = await DevChain.start({ chainId: 1, timestamp: GENESIS });
@@ -91,18 +95,29 @@ export function scenarios<Shared>(
       scenes.set(name, scene);
       await story(scene, shared);
     }
+    for (let block = startBlock; block < chain.blockNumber + HEARTBEAT_BLOCKS; block += HEARTBEAT_BLOCKS)
+      heartbeatBlocks.push(block);
     await tick([chain], 70);
     const primes = ["Spark", "Grove"].map(builtInPrime);
-    const deployment = deploymentOf([network], primes, { startBlock, heartbeatBlocks: HEARTBEAT_BLOCKS });
+    deployment = deploymentOf([network], primes, { startBlock, heartbeatBlocks: HEARTBEAT_BLOCKS });
     options.extend?.(deployment, shared);
     indexer = await createIndexer();
-    await indexer.start({ deployment, env: { ...rpcUrlsOf([chain]), ...options.env?.() } });
+    await indexer.start({ deployment, env: env() });
     await indexer.reach(chain.timestamp - 1);
   });
 
   afterAll(async () => {
     await indexer?.remove();
     await chain?.anvil.stop();
+  });
+
+  it("equals a direct reading at every heartbeat", async () => {
+    const blocks = heartbeatBlocks.map((block) =>
+      chain.rpc<any>("eth_getBlockByNumber", numberToHex(block), false),
+    );
+    const seconds = (await Promise.all(blocks)).map(({ timestamp }) => Number(timestamp));
+    expect(seconds.length).toBeGreaterThan(0);
+    await expectDirectToEqualHistory(indexer, deployment, env(), seconds);
   });
 
   it.each(Object.keys(stories))("%s", async (name) => {
