@@ -23,6 +23,7 @@ const figureColumns = () => ({
   latentRatioSlack: bigint(),
   dabSlack: bigint(),
   collateralRatioSlack: bigint(),
+  ignoredLatent: bigint(),
 });
 
 /** The last second that every chain has finished, and the last that no reorg can change. */

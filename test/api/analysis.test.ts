@@ -49,7 +49,13 @@ describe("readings", () => {
     });
   });
 
-  it("are named in a slack series as CSV", async () => {
+  it("are named in a slack series as CSV, in the metrics and by the adapter", async () => {
+    expect(await (await get("/metrics")).text()).toContain(
+      'sky_asc_reading{name="dabMinting",value="counts"} 1',
+    );
+    const body = JSON.stringify({ data: { endpoint: "asc", prime: "Spark", rulebook: "atlas" } });
+    const adapted = await fetch(`${fixture.indexer.url()}/adapter`, { method: "POST", body });
+    expect((await adapted.json()).data.readings).toEqual(readings);
     const text = await (await get("/slack-series.csv?prime=Spark&constraint=DAB&rulebook=atlas")).text();
     const rows: any[] = parse(text, { columns: true });
     expect(rows.map(({ timestamp }) => Number(timestamp))).toEqual([START, SWAPPED, RESTORED]);

@@ -61,7 +61,7 @@ export const crowd = (): Rewrites => ({
     Object.assign(assessment, { complete: false, gaps });
     assessment.positions = Array.from({ length: 100 }, (_, index) => ({
       ...models[index % models.length],
-      id: `vault-${index}/coin`,
+      key: `vault-${index}/coin`,
       venue: `spark-morpho-blue-chip-vault-${index}`,
       network: NETWORKS[index % NETWORKS.length],
       flag: index === 97 ? "Its tout is halted." : null,

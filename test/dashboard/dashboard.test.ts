@@ -1,4 +1,5 @@
 import { describe } from "vitest";
+import { answerTests } from "./answers.js";
 import { chromiumPath } from "./browser.js";
 import { chartTests } from "./chart.js";
 import { controlTests } from "./controls.js";
@@ -17,6 +18,7 @@ if (!chromiumPath)
 describe.skipIf(!chromiumPath)("the dashboard", () => {
   const suite = setUpSuite();
   describe("figures", () => figureTests(suite));
+  describe("answers", () => answerTests(suite));
   describe("chart", () => chartTests(suite));
   describe("controls", () => controlTests(suite));
   describe("states", () => stateTests(suite));

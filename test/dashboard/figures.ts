@@ -4,7 +4,7 @@ import { eventually, press, type Suite, secondsOf, textOf, valuesIn } from "./su
 
 const FIELDS = `prime status asc requiredAsc restingAsc latentAsc collateralPortfolio pegDefenseDuty
   slacks { constraint slack actual threshold } debt { positionsUsd debtUsd differenceUsd }
-  positions { id venue token protocol network amount valueUsd countedUsd bucket reason inPortfolio countsTowardDab }`;
+  positions { key venue token protocol network amount valueUsd countedUsd bucket reason inPortfolio countsTowardDab }`;
 
 export const inPageOrder = (slacks: any[]) =>
   ["COLLATERAL_RATIO", "LATENT_RATIO", "DAB"].map((name) =>
@@ -22,7 +22,7 @@ export function figureTests({ open, query, sparkBreach }: Suite) {
       time: document.querySelector(".headline time")!.getAttribute("datetime"),
       rows: [...document.querySelectorAll(".primes tbody tr, .quiet-owners li")].map((row) => [
         row.querySelector("a")!.textContent,
-        [...row.querySelectorAll("data")].map(({ value }) => value),
+        [...row.querySelectorAll<HTMLDataElement>("data:not(.trend *)")].map(({ value }) => value),
       ]),
     }));
     const expected = (await assessmentsAt(secondsOf(shown.time), rulebook)).map((each) => {
@@ -83,11 +83,14 @@ export function figureTests({ open, query, sparkBreach }: Suite) {
     const breach = await sparkBreach();
     const page = await open();
     const item = page.locator(".breach", { hasText: "Spark" });
+    expect((await item.boundingBox())!.height).toBeLessThan(40);
+    await item.locator("summary").first().click();
     expect(await valuesIn(item)).toEqual([
       breach.worstSlack,
-      ...breach.causes.map(({ deltaUsd }: any) => deltaUsd),
+      ...breach.causes.flatMap(({ effectUsd, deltaUsd }: any) => [effectUsd, deltaUsd.replace("-", "")]),
     ]);
-    expect(await item.getByText("−$40.00M").getAttribute("title")).toBe("−$40,000,000");
+    // A quarter of the 40 that left resting ASC.
+    expect(await item.getByText("−$10.00M").getAttribute("title")).toBe("−$10,000,000");
     expect(await item.locator("a[target]").count()).toBe(0);
 
     await item.getByRole("link").click();

@@ -170,7 +170,7 @@ export function stateTests({ blankPage, open, url }: Suite) {
   });
 
   it("explains empty and exempt Primes, and a bad address", async () => {
-    const page = await open("?prime=Obex&at=never&from=10&to=20");
+    const page = await open("?prime=Obex&at=never&from=2020-01-01&to=2020-01-02");
     expect(await textOf(page, "main")).toMatch(
       /ignored: at=never.*Nothing is indexed in this range.*No breach is on record.*holds no positions/s,
     );

@@ -47,7 +47,7 @@ export function setUpSuite() {
   const sparkBreach = async () =>
     (
       await query(
-        `{ breaches(prime: "Spark") { items { openedAt closedAt worstSlack causes { deltaUsd transactionHash } } } }`,
+        `{ breaches(prime: "Spark") { items { openedAt closedAt worstSlack causes { deltaUsd effectUsd transactionHash } } } }`,
       )
     ).breaches.items[0];
 

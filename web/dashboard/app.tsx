@@ -34,7 +34,7 @@ function Page({ route, indexer, summaries }: PageProps): VNode {
   if (!indexed && !direct)
     return <Empty>There are no figures yet. They appear here once the opening balances are read.</Empty>;
   if (!route.prime)
-    return <Overview rulebook={route.rulebook} summaries={summaries} indexer={indexer} indexed={indexed} />;
+    return <Overview route={route} summaries={summaries} indexer={indexer} indexed={indexed} />;
   return <PrimePage prime={route.prime} route={route} networks={indexer.networks} indexed={indexed} />;
 }
 

@@ -10,7 +10,13 @@ import "./styles/prime.css";
 import "./styles/chart.css";
 import { render } from "preact";
 import { App } from "./app.js";
+import { ExactValues } from "./parts/exact.js";
 import { applyTheme, savedTheme } from "./state/theme.js";
 
 applyTheme(savedTheme());
-render(<App />, document.getElementById("dashboard") ?? document.body);
+render(
+  <ExactValues>
+    <App />
+  </ExactValues>,
+  document.getElementById("dashboard") ?? document.body,
+);

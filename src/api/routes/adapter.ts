@@ -4,6 +4,7 @@ import { formatDecimal, type Usd, WAD } from "../../rules/decimal.js";
 import { CONSTRAINTS } from "../../rules/figures.js";
 import { sameName } from "../../rules/names.js";
 import { findPrime } from "../../rules/prime.js";
+import type { RuleReadings } from "../../rules/readings.js";
 import { RULEBOOKS } from "../../rules/rulebooks.js";
 import { type ApiOptions, type Backend, backendOf } from "../backend.js";
 import { ApiError, badInput, HTTP_STATUS, toApiError } from "../errors.js";
@@ -16,7 +17,7 @@ import { choice, parseInput } from "./input.js";
 
 type Input = Record<string, unknown>;
 /** The figure, and the second for which it holds. */
-type Answer = { result: Usd; timestamp: number };
+type Answer = { result: Usd; timestamp: number; readings?: RuleReadings | undefined };
 type Endpoint = (input: Input, backend: Backend, snapshot: Snapshot) => Promise<Answer>;
 
 const text = z.string("is missing, or is not text").max(120);
@@ -71,7 +72,7 @@ const primeFigure =
       throw badInput(`${prime.name} has no such figure: it is exempt, or has no latent limit.`);
     const [gap] = assessment.gaps;
     if (gap) throw unusable(`${prime.name}'s figures are incomplete: ${gap.message}`);
-    return { result, timestamp: assessment.timestamp };
+    return { result, timestamp: assessment.timestamp, readings: assessment.readings ?? undefined };
   };
 
 const ENDPOINTS = {
@@ -105,7 +106,13 @@ export const adapter =
         providerDataReceivedUnixMs: Date.now(),
         providerIndicatedTimeUnixMs: answer.timestamp * 1000,
       };
-      return context.json({ jobRunID, result, data: { result }, statusCode: 200, timestamps });
+      return context.json({
+        jobRunID,
+        result,
+        data: { result, readings: answer.readings },
+        statusCode: 200,
+        timestamps,
+      });
     } catch (error) {
       const { code, message } = toApiError(error, options.log);
       const statusCode = HTTP_STATUS[code];

@@ -2,6 +2,7 @@ import type { Handler } from "hono";
 import { countRepairs, REPAIR_CAUSES } from "../../database/repairs.js";
 import { indexedNetworks } from "../../deployment/plan.js";
 import { formatDecimal } from "../../rules/decimal.js";
+import { readingsOf } from "../../rules/prime.js";
 import { RULEBOOKS } from "../../rules/rulebooks.js";
 import { entryOf } from "../../support/collections.js";
 import { nowSeconds } from "../../support/time.js";
@@ -25,6 +26,7 @@ export const GAUGES = {
   sky_asc_lag_seconds: "The time since a network's newest indexed block.",
   sky_asc_stale: "1 when any network lags past the limit, or nothing is indexed.",
   sky_asc_backfilling: "1 while the indexer works through the past.",
+  sky_asc_reading: "Always 1. Its labels name a reading that the figures under atlas follow.",
   sky_asc_demo: "1 when the figures are made up.",
 } as const;
 
@@ -87,6 +89,8 @@ export const metrics =
     const [first] = assessments?.spec.values() ?? [];
     add("sky_asc_direct", {}, first?.basis === "DIRECT");
     add("sky_asc_figures_age_seconds", {}, first ? Math.max(0, nowSeconds() - first.timestamp) : null);
+    for (const [name, value] of Object.entries((first && readingsOf(first.owner, "atlas")) ?? {}))
+      add("sky_asc_reading", { name, value }, 1);
     for (const assessment of RULEBOOKS.flatMap((rulebook) => [...(assessments?.[rulebook].values() ?? [])])) {
       const { prime, rulebook } = assessment;
       const labels = { prime, rulebook };

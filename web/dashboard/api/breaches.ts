@@ -1,15 +1,15 @@
 import { readPages, request } from "./client.js";
-import type { Breach, Rulebook } from "./types.js";
+import { BREACH, type Breach, graphql, type Rulebook } from "./types.js";
 
-const BREACHES = `query Breaches($prime: String, $rulebook: Rulebook, $open: Boolean, $first: Int, $after: String) {
-  page: breaches(prime: $prime, rulebook: $rulebook, open: $open, first: $first, after: $after) {
-    items {
-      id prime constraint basis open openedAt closedAt worstSlack complete final
-      causes { kind venue token network deltaUsd transactionHash }
+const BREACHES = graphql(
+  `query Breaches($prime: String, $rulebook: Rulebook, $open: Boolean, $first: Int, $after: String) {
+    page: breaches(prime: $prime, rulebook: $rulebook, open: $open, first: $first, after: $after) {
+      items { ...Listed }
+      pageInfo { endCursor hasNextPage }
     }
-    pageInfo { endCursor hasNextPage }
-  }
-}`;
+  }`,
+  [BREACH],
+);
 const PAGE_SIZE = 100;
 
 /** Every open breach, however old, then the newest closed ones. */
@@ -19,7 +19,7 @@ export async function loadBreaches(
   signal: AbortSignal,
 ): Promise<{ items: Breach[]; more: boolean }> {
   const read = (open: boolean, enough: number): Promise<{ items: Breach[]; more: boolean }> =>
-    readPages<Breach>(
+    readPages(
       (after) => request(BREACHES, { ...filter, open, first: Math.min(enough, PAGE_SIZE), after }, signal),
       enough,
     );

@@ -1,3 +1,5 @@
+import type { Query } from "../../../src/support/typed-queries.js";
+
 const TIMEOUT_MS = 10_000;
 
 /** `code` is the API's `extensions.code`, or UNREACHABLE when no GraphQL reply came. */
@@ -16,9 +18,9 @@ interface Reply<Data> {
 }
 
 /** A reply with any error is refused whole, since part of one would pass for all of it. */
-export async function request<Data>(
-  query: string,
-  variables: object,
+export async function request<Data, Variables>(
+  query: Query<Data, Variables>,
+  variables: NoInfer<Variables>,
   signal: AbortSignal,
   timeoutMs = TIMEOUT_MS,
 ): Promise<Data> {

@@ -1,9 +1,10 @@
 import { DAY, HOUR } from "../../../src/support/time.js";
+import type { Query, ResultOf } from "../../../src/support/typed-queries.js";
 import type { Period } from "../state/period.js";
-import { readPages, request } from "./client.js";
-import type { BreachSpan, Constraint, Figures, Interval, Rulebook, SlackPoint } from "./types.js";
+import { type Page, readPages, request } from "./client.js";
+import { type Constraint, graphql, type Interval, type Rulebook } from "./types.js";
 
-const SERIES = `query Series(
+const SERIES = graphql(`query Series(
   $prime: String!, $rulebook: Rulebook, $constraint: Constraint!, $interval: Interval,
   $from: Timestamp, $to: Timestamp, $after: String
 ) {
@@ -14,18 +15,34 @@ const SERIES = `query Series(
     items { timestamp slack min max complete }
     pageInfo { endCursor hasNextPage }
   }
-}`;
+}`);
+export type SlackPoint = ResultOf<typeof SERIES>["page"]["items"][number];
 
-const SPANS = `query BreachSpans($prime: String, $rulebook: Rulebook, $from: Timestamp, $to: Timestamp, $after: String) {
+const SPANS =
+  graphql(`query BreachSpans($prime: String, $rulebook: Rulebook, $from: Timestamp, $to: Timestamp, $after: String) {
   page: breaches(prime: $prime, rulebook: $rulebook, from: $from, to: $to, after: $after, first: 1000) {
     items { constraint openedAt closedAt }
     pageInfo { endCursor hasNextPage }
   }
-}`;
+}`);
 
-const OPENING = `query Opening($prime: String!, $rulebook: Rulebook, $from: Timestamp) {
-  assessment(prime: $prime, rulebook: $rulebook, at: $from) { complete slacks { constraint slack } }
-}`;
+const OPENING = graphql(`query Opening($prime: String!, $rulebook: Rulebook, $from: Timestamp) {
+  assessment(prime: $prime, rulebook: $rulebook, at: $from) {
+    timestamp complete restingAsc latentAsc requiredAsc slacks { constraint slack }
+  }
+}`);
+
+const CAPITAL = graphql(`query Capital(
+  $prime: String!, $rulebook: Rulebook, $interval: Interval, $from: Timestamp, $to: Timestamp, $after: String
+) {
+  page: figureSeries(
+    primes: [$prime], rulebook: $rulebook, interval: $interval, from: $from, to: $to, after: $after, first: 10000
+  ) {
+    items { timestamp complete restingAsc latentAsc requiredAsc }
+    pageInfo { endCursor hasNextPage }
+  }
+}`);
+export type CapitalPoint = ResultOf<typeof CAPITAL>["page"]["items"][number];
 
 const PAGE_TIMEOUT_MS = 30_000;
 
@@ -34,13 +51,20 @@ export interface Subject {
   rulebook: Rulebook;
 }
 
-export interface Series extends Subject, Period {
-  constraint: Constraint;
+/** What one chart shows. */
+export interface Timeline<Point> extends Subject, Period {
   interval: Interval;
-  points: SlackPoint[];
+  points: Point[];
   breaches: Period[];
   /** The hours or days in which the figures had a gap. */
   gaps: Period[];
+}
+
+export type Series = Timeline<SlackPoint> & { constraint: Constraint };
+
+export interface History {
+  slacks: Series[];
+  capital: Timeline<CapitalPoint>;
 }
 
 /** The finest step that keeps a series to some thousands of points. */
@@ -59,38 +83,42 @@ function gapsIn(buckets: readonly SlackPoint[], size: number): Period[] {
   return gaps;
 }
 
-/** One series for each constraint, each read to its last page. */
+/** One series for each constraint, and one of the Prime's ASC, each read to its last page. */
 export async function loadHistory(
   scope: Subject & Period,
   constraints: readonly Constraint[],
   signal: AbortSignal,
-): Promise<Series[]> {
-  const readAll = async <Item>(query: string, variables: object): Promise<Item[]> => {
-    const { items } = await readPages<Item>((after) =>
-      request(query, { ...scope, ...variables, after }, signal, PAGE_TIMEOUT_MS),
-    );
-    return items;
-  };
+): Promise<History> {
+  async function readAll<Item, Variables>(
+    query: Query<{ page: Page<Item> }, Variables>,
+    variables: NoInfer<Variables>,
+  ): Promise<Item[]> {
+    return (await readPages((after) => request(query, { ...variables, after }, signal, PAGE_TIMEOUT_MS)))
+      .items;
+  }
   const interval = intervalFor(scope);
-  const [spans, opening] = await Promise.all([
-    readAll<BreachSpan>(SPANS, {}),
-    interval === "CHANGE" ? request<{ assessment: Figures }>(OPENING, scope, signal) : undefined,
+  const [spans, capital, opening] = await Promise.all([
+    readAll(SPANS, scope),
+    readAll(CAPITAL, { ...scope, interval }),
+    interval === "CHANGE" ? request(OPENING, scope, signal).then(({ assessment }) => assessment) : undefined,
   ]);
-
   /** A list of changes lacks the value that the period began on. */
+  const openedWith = <Point extends { timestamp: number }>(
+    first: Point | undefined,
+    points: Point[],
+  ): Point[] => (first && points[0]?.timestamp !== scope.from ? [first, ...points] : points);
+
   async function changesOf(constraint: Constraint): Promise<SlackPoint[]> {
-    const changes = await readAll<SlackPoint>(SERIES, { constraint, interval });
-    const slack = opening?.assessment.slacks.find((each) => each.constraint === constraint)?.slack;
-    if (!opening || slack == null || changes[0]?.timestamp === scope.from) return changes;
-    const { complete } = opening.assessment;
-    return [{ timestamp: scope.from, slack, min: slack, max: slack, complete }, ...changes];
+    const slack = opening?.slacks.find((each) => each.constraint === constraint)?.slack;
+    const first = opening && slack != null ? { ...opening, slack, min: slack, max: slack } : undefined;
+    return openedWith<SlackPoint>(first, await readAll(SERIES, { ...scope, constraint, interval }));
   }
 
-  return Promise.all(
+  const slacks = await Promise.all(
     constraints.map(async (constraint): Promise<Series> => {
       // A gap can come and go with no change of the slack, so only buckets show them all.
       const step = interval === "DAY" ? "DAY" : "HOUR";
-      const buckets = await readAll<SlackPoint>(SERIES, { constraint, interval: step });
+      const buckets = await readAll(SERIES, { ...scope, constraint, interval: step });
       return {
         ...scope,
         constraint,
@@ -103,9 +131,6 @@ export async function loadHistory(
       };
     }),
   );
-}
-
-export function csvUrlOf({ prime, rulebook, constraint, interval, from, to }: Series): string {
-  const query = { prime, rulebook: rulebook.toLowerCase(), constraint, interval };
-  return `slack-series.csv?${new URLSearchParams({ ...query, from: String(from), to: String(to) })}`;
+  const points = openedWith<CapitalPoint>(opening, capital);
+  return { slacks, capital: { ...scope, interval, points, gaps: slacks[0]?.gaps ?? [], breaches: [] } };
 }

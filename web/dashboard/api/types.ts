@@ -1,135 +1,58 @@
+import { type ResultOf, typedQueries } from "../../../src/support/typed-queries.js";
+
 /** Exact, as the API sends it. Only chart pixels may go through a float. */
 export type Decimal = string;
-export type Rulebook = "SPEC" | "ATLAS";
-export type Constraint = "COLLATERAL_RATIO" | "LATENT_RATIO" | "DAB";
-export type Status = "BREACHED" | "UNKNOWN" | "WARNING" | "COMPLIANT" | "EXEMPT";
-export type Basis = "HISTORY" | "DIRECT";
-export type Bucket = "RESTING" | "LATENT" | "NONE";
-export type Interval = "CHANGE" | "HOUR" | "DAY";
-export type CauseKind = "TRANSACTION" | "PRICE" | "DRIFT" | "SCHEDULE" | "OPENING";
 
-export interface Freshness {
-  demo: boolean;
-  stale: boolean;
-  backfilling: boolean;
-  problem: string | null;
-  historyStart: number | null;
-  indexedTo: number | null;
-  networks: { network: string; lagSeconds: number | null; stale: boolean }[];
-  direct: { timestamp: number; stale: boolean } | null;
-}
+/** Each type below is what schema.graphql makes of a selection, so the two cannot drift apart. */
+export const graphql = typedQueries<Decimal>();
 
-export interface Network {
-  name: string;
-  indexed: boolean;
-  explorerUrl: string | null;
-}
+export const INDEXER = graphql(`query Indexer {
+  freshness { demo stale backfilling problem historyStart indexedTo networks { network lagSeconds stale } direct { timestamp stale } }
+  networks { name indexed explorerUrl }
+}`);
+export type Indexer = ResultOf<typeof INDEXER>;
+export type Freshness = Indexer["freshness"];
+export type Network = Indexer["networks"][number];
 
-export interface Indexer {
-  freshness: Freshness;
-  networks: Network[];
-}
+const FIGURES = graphql(`fragment Figures on Assessment {
+  prime rulebook basis timestamp status complete asc requiredAsc restingAsc latentAsc collateralPortfolio
+  readings { excessLatent dabMinting }
+  slacks { constraint status slack actual threshold }
+  gaps { message network venue token }
+  debt { debtUsd positionsUsd differenceUsd }
+}`);
+export type Figures = ResultOf<typeof FIGURES>;
+export type Rulebook = Figures["rulebook"];
+export type Status = Figures["status"];
+export type Slack = Figures["slacks"][number];
+export type Constraint = Slack["constraint"];
+export type Gap = Figures["gaps"][number];
 
-export interface Slack {
-  constraint: Constraint;
-  status: Status;
-  slack: Decimal | null;
-  actual: Decimal | null;
-  threshold: Decimal | null;
-}
+export const SUMMARY = graphql("fragment Summary on Assessment { ...Figures positions { flag } }", [FIGURES]);
+export type Summary = ResultOf<typeof SUMMARY>;
 
-export interface Gap {
-  message: string;
-  network: string | null;
-  venue: string | null;
-  token: string | null;
-}
+export const DETAIL = graphql(
+  `fragment Detail on Assessment {
+    ...Figures pegDefenseDuty ignoredLatent
+    cure { otherToRestingUsd latentToRestingUsd otherToDabUsd feasible changes { token protocol network venue deltaUsd } }
+    positions {
+      key venue protocol network token amount valueUsd countedUsd skyDirectUsd withdrawable
+      bucket reason countsTowardDab inPortfolio declared queued flag
+    }
+  }`,
+  [FIGURES],
+);
+export type Assessment = ResultOf<typeof DETAIL>;
+export type Position = Assessment["positions"][number];
+export type Bucket = Position["bucket"];
 
-export interface Position {
-  id: string;
-  venue: string;
-  protocol: string;
-  network: string;
-  token: string;
-  amount: Decimal;
-  valueUsd: Decimal;
-  countedUsd: Decimal;
-  skyDirectUsd: Decimal;
-  withdrawable: Decimal | null;
-  bucket: Bucket;
-  reason: string;
-  countsTowardDab: boolean;
-  inPortfolio: boolean;
-  declared: boolean;
-  queued: boolean;
-  flag: string | null;
-}
+export const BREACH = graphql(`fragment Listed on Breach {
+  id prime constraint basis open openedAt closedAt worstSlack complete final
+  causes { kind venue token network deltaUsd effectUsd transactionHash }
+}`);
+export type Breach = ResultOf<typeof BREACH>;
+export type Cause = Breach["causes"][number];
+export type CauseKind = Cause["kind"];
 
-export interface Figures {
-  prime: string;
-  rulebook: Rulebook;
-  basis: Basis;
-  timestamp: number;
-  status: Status;
-  complete: boolean;
-  asc: Decimal | null;
-  requiredAsc: Decimal | null;
-  restingAsc: Decimal;
-  latentAsc: Decimal;
-  collateralPortfolio: Decimal;
-  slacks: Slack[];
-  gaps: Gap[];
-  debt: { debtUsd: Decimal; positionsUsd: Decimal; differenceUsd: Decimal } | null;
-}
-
-export interface Summary extends Figures {
-  positions: Pick<Position, "flag">[];
-}
-
-export interface Assessment extends Figures {
-  pegDefenseDuty: Decimal | null;
-  positions: Position[];
-}
-
-export interface Cause {
-  kind: CauseKind;
-  venue: string;
-  token: string;
-  network: string;
-  deltaUsd: Decimal;
-  transactionHash: string | null;
-}
-
-export interface BreachSpan {
-  constraint: Constraint;
-  openedAt: number;
-  closedAt: number | null;
-}
-
-export interface Breach extends BreachSpan {
-  id: string;
-  prime: string;
-  basis: Basis;
-  open: boolean;
-  worstSlack: Decimal;
-  complete: boolean;
-  final: boolean;
-  causes: Cause[];
-}
-
-export interface SlackPoint {
-  timestamp: number;
-  slack: Decimal;
-  min: Decimal;
-  max: Decimal;
-  complete: boolean;
-}
-
-export interface PositionChange {
-  token: string;
-  protocol: string;
-  network: string;
-  deltaUsd: Decimal;
-  venue?: string;
-  poolPairedWithUsds?: boolean;
-}
+export type Interval = ReturnType<typeof graphql.scalar<"Interval">>;
+export type PositionChange = ReturnType<typeof graphql.scalar<"PositionChange">>;

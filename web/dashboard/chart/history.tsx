@@ -9,6 +9,7 @@ import { MomentForm } from "../prime/moment.js";
 import { type Period, periodOf } from "../state/period.js";
 import type { Route } from "../state/route.js";
 import { usePolled } from "../state/use-polled.js";
+import { CapitalChart } from "./capital-chart.js";
 import { RangeControls } from "./range-controls.js";
 import { SlackChart } from "./slack-chart.js";
 
@@ -54,23 +55,24 @@ export function History({ assessment, route: { range, at }, indexed }: HistoryPr
   const period = periodOf(range, known);
   const history = usePolled(
     [prime, rulebook, range, slacks.map(({ status }) => status)],
-    async (signal) => (period ? loadHistory({ prime, rulebook, ...period }, CONSTRAINTS, signal) : []),
+    async (signal) => (period ? loadHistory({ prime, rulebook, ...period }, CONSTRAINTS, signal) : null),
     HISTORY_REFRESH_MS,
   );
   return (
     <Panel
       id="history"
-      title="Slack over time"
+      title="Slack and ASC over time"
       controls={<RangeControls range={range} at={at} indexed={known} />}
     >
       <Loaded what="the history" from={history}>
         {(all) =>
-          all[0] ? (
+          all?.slacks[0] ? (
             <>
-              <Legend series={all[0]} />
-              {all.map((series) => (
+              <Legend series={all.slacks[0]} />
+              {all.slacks.map((series) => (
                 <SlackChart key={series.constraint} series={series} at={at} indexed={known} />
               ))}
+              <CapitalChart series={all.capital} at={at} indexed={known} />
             </>
           ) : (
             <Empty>
@@ -90,7 +92,7 @@ export function History({ assessment, route: { range, at }, indexed }: HistoryPr
 }
 
 export const NoHistory = (): VNode => (
-  <Panel id="history" title="Slack over time">
+  <Panel id="history" title="Slack and ASC over time">
     <Empty>Nothing is indexed yet. The charts appear as history is read.</Empty>
   </Panel>
 );

@@ -1,5 +1,5 @@
 import uPlot from "uplot";
-import type { Series } from "../api/history.js";
+import type { Timeline } from "../api/history.js";
 import type { Period } from "../state/period.js";
 import type { Palette } from "./palette.js";
 
@@ -34,7 +34,7 @@ function hatch(plot: uPlot, gaps: readonly Period[], colour: string): void {
 }
 
 /** Gaps, breaches and the zero line, under the series. */
-export function drawBackground(plot: uPlot, { gaps, breaches }: Series, palette: Palette): void {
+export function drawBackground(plot: uPlot, { gaps, breaches }: Timeline<unknown>, palette: Palette): void {
   const { ctx, bbox } = plot;
   if (gaps.length > 0) hatch(plot, gaps, palette.hatch);
   ctx.save();

@@ -1,4 +1,15 @@
-const NAMES = ["accent", "band", "line", "muted", "text", "breach-shade", "red", "hatch"] as const;
+const NAMES = [
+  "accent",
+  "latent",
+  "amber",
+  "band",
+  "line",
+  "muted",
+  "text",
+  "breach-shade",
+  "red",
+  "hatch",
+] as const;
 
 export type Palette = Record<(typeof NAMES)[number], string>;
 

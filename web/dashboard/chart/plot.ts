@@ -1,11 +1,15 @@
 import uPlot from "uplot";
-import type { Series } from "../api/history.js";
+import type { Timeline } from "../api/history.js";
 import { onThemeChange } from "../state/theme.js";
 import { axesOf, slackRange } from "./axes.js";
 import { drawBackground, drawMoment, NARROWEST_MARK } from "./marks.js";
-import { readPalette } from "./palette.js";
+import { type Palette, readPalette } from "./palette.js";
 
 const SHORTEST_DRAG = 6;
+
+export interface Timed {
+  timestamp: number;
+}
 
 interface Listeners {
   onCursor: (at: number | undefined) => void;
@@ -13,26 +17,38 @@ interface Listeners {
   onZoom: (from: number, to: number) => void;
 }
 
-export interface Plot {
-  show: (series: Series, at: number | undefined) => void;
+/** How one kind of point is drawn: a value for each line, in the order of the lines. */
+export interface Look<Point> {
+  valuesOf(point: Point): number[];
+  lines(palette: () => Palette): uPlot.Series[];
+  bands?(palette: () => Palette): uPlot.Band[];
+}
+
+export interface Plot<Point> {
+  show: (series: Timeline<Point>, at: number | undefined) => void;
   moveCursor: (at: number | undefined) => void;
   pick: (at: number) => void;
   destroy: () => void;
 }
 
-/** The last point is repeated at the range's end, since a slack holds until it changes. */
-function columnsOf({ points, to }: Series): uPlot.AlignedData {
+/** The last point is repeated at the range's end, since a figure holds until it changes. */
+function columnsOf<Point extends Timed>(
+  { points, to }: Timeline<Point>,
+  look: Look<Point>,
+): uPlot.AlignedData {
   const steps = points.concat(points.slice(-1).map((last) => ({ ...last, timestamp: to })));
-  return [
-    steps.map(({ timestamp }) => timestamp),
-    steps.map(({ max }) => Number(max)),
-    steps.map(({ min }) => Number(min)),
-  ];
+  const rows = steps.map(look.valuesOf);
+  const columns = (rows[0] ?? []).map((_, line) => rows.map((row) => row[line]));
+  return [steps.map(({ timestamp }) => timestamp), ...columns];
 }
 
-export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: Listeners): Plot {
+export function createPlot<Point extends Timed>(
+  host: HTMLElement,
+  look: Look<Point>,
+  { onCursor, onPick, onZoom }: Listeners,
+): Plot<Point> {
   let palette = readPalette(host);
-  let series: Series | undefined;
+  let series: Timeline<Point> | undefined;
   let moment: number | undefined;
   const inRange = (at: number): number =>
     series ? Math.min(Math.max(Math.round(at), series.from), series.to - 1) : at;
@@ -42,6 +58,7 @@ export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: List
     height: host.clientHeight,
   });
 
+  const lines = look.lines(() => palette).map((line) => ({ ...step, ...line }));
   const options: uPlot.Options = {
     ...size(),
     padding: [8, 20, 0, 0],
@@ -51,8 +68,8 @@ export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: List
       y: { range: slackRange },
     },
     axes: axesOf(() => palette),
-    series: [{}, { ...step, stroke: "transparent" }, { ...step, stroke: () => palette.accent, width: 1.5 }],
-    bands: [{ series: [1, 2], fill: () => palette.band }],
+    series: [{}, ...lines],
+    bands: look.bands?.(() => palette) ?? [],
     cursor: {
       y: false,
       points: { show: false },
@@ -84,7 +101,7 @@ export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: List
       ],
     },
   };
-  const plot = new uPlot(options, [[], [], []], host);
+  const plot = new uPlot(options, [[], ...lines.map(() => [])], host);
 
   /** A pick on the mark of a breach lands in that breach, however brief it was. */
   function pick(wanted: number): void {
@@ -117,7 +134,7 @@ export function createPlot(host: HTMLElement, { onCursor, onPick, onZoom }: List
   return {
     show(next, at) {
       [series, moment] = [next, at];
-      plot.setData(columnsOf(next));
+      plot.setData(columnsOf(next, look));
     },
     moveCursor: (at) =>
       plot.setCursor(

@@ -1,15 +1,22 @@
-import type { Bucket, Constraint, Rulebook, Status } from "../api/types.js";
+import type { Bucket, Constraint, Figures, Rulebook, Status } from "../api/types.js";
 
 export const CONSTRAINTS: readonly Constraint[] = ["COLLATERAL_RATIO", "LATENT_RATIO", "DAB"];
 
-export const RULES: Readonly<Record<Constraint, { name: string; actual: string; threshold: string }>> = {
-  COLLATERAL_RATIO: { name: "Collateral ratio", actual: "ASC", threshold: "required" },
-  LATENT_RATIO: { name: "Latent ratio", actual: "Latent ASC", threshold: "allowed" },
-  DAB: { name: "DAB", actual: "Buffer", threshold: "required" },
+export const RULES: Readonly<
+  Record<Constraint, Record<"name" | "actual" | "threshold" | "shortfall", string>>
+> = {
+  COLLATERAL_RATIO: { name: "Collateral ratio", actual: "ASC", threshold: "required", shortfall: "short" },
+  LATENT_RATIO: { name: "Latent ratio", actual: "Latent ASC", threshold: "allowed", shortfall: "over" },
+  DAB: { name: "DAB", actual: "Buffer", threshold: "required", shortfall: "short" },
 };
 
 export const RULEBOOKS: readonly Rulebook[] = ["SPEC", "ATLAS"];
 export const RULEBOOK_NAMES: Readonly<Record<Rulebook, string>> = { SPEC: "Spec", ATLAS: "Atlas" };
+
+/** Such as "Atlas rulebook (excess latent counts, minting ignored)". */
+export const rulesOf = ({ rulebook, readings }: Figures): string =>
+  `${RULEBOOK_NAMES[rulebook]} rulebook${readings ? ` (excess latent ${readings.excessLatent}, minting ${readings.dabMinting})` : ""}`;
+
 export const otherRulebook = (rulebook: Rulebook): Rulebook => (rulebook === "SPEC" ? "ATLAS" : "SPEC");
 
 export const STATUS_NAMES: Readonly<Record<Status, string>> = {

@@ -10,20 +10,23 @@ export interface Style {
   symbol?: string;
   /** Whether a gain shows its plus. */
   signed?: boolean;
+  /** The decimals of the short form: 2 by default. */
+  decimals?: number;
 }
 
 /** Such as $1.25B. Only zero shows as zero, so the smallest shortfall still reads as one. */
-export function compact(value: bigint, { symbol = "$", signed = false }: Style = {}): string {
+export function compact(value: bigint, { symbol = "$", signed = false, decimals = 2 }: Style = {}): string {
   if (value === 0n) return `${symbol}0`;
-  const hundredthsOf = (power: number): bigint => {
+  const one = 10n ** BigInt(decimals);
+  const partsOf = (power: number): bigint => {
     const unit = WAD * 1000n ** BigInt(power);
-    return (magnitude(value) * 100n + unit / 2n) / unit;
+    return (magnitude(value) * one + unit / 2n) / unit;
   };
   let power = 0;
-  while (power < UNITS.length - 1 && hundredthsOf(power) >= 100_000n) power++;
-  const hundredths = hundredthsOf(power);
-  if (hundredths === 0n) return `${signOf(value, signed)}<${symbol}0.01`;
-  const digits = `${hundredths / 100n}.${String(hundredths % 100n).padStart(2, "0")}`;
+  while (power < UNITS.length - 1 && partsOf(power) >= 1000n * one) power++;
+  const parts = partsOf(power);
+  if (parts === 0n) return `${signOf(value, signed)}<${symbol}${formatDecimal(1n, decimals)}`;
+  const digits = `${parts / one}.${String(parts % one).padStart(decimals, "0")}`;
   return `${signOf(value, signed)}${symbol}${digits}${UNITS[power]}`;
 }
 

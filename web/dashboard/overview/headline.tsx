@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { Summaries } from "../api/assessments.js";
 import type { Rulebook, Status, Summary } from "../api/types.js";
-import { listed, otherRulebook, RULEBOOK_NAMES, RULES } from "../format/labels.js";
+import { listed, otherRulebook, RULEBOOK_NAMES, RULES, rulesOf } from "../format/labels.js";
 import { Amount, Time } from "../parts/figures.js";
 import { Comparison } from "../parts/headroom.js";
 import { Link } from "../parts/link.js";
@@ -14,30 +14,34 @@ const namesWith = (summaries: readonly Summary[], status: Status): string[] =>
   summaries.filter((summary) => summary.status === status).map(({ prime }) => prime);
 
 /** An all-clear is given only on current and whole figures. */
-function verdictOf(primes: readonly Summary[], old: boolean): [Status, string] {
+function verdictOf(primes: readonly Summary[], old: boolean, past: boolean): [Status, string] {
+  const [is, are] = old || past ? ["was", "were"] : ["is", "are"];
   const breached = namesWith(primes, "BREACHED");
   if (breached.length > 0) {
-    const verb = (old ? ["was", "were"] : ["is", "are"])[breached.length === 1 ? 0 : 1];
+    const verb = breached.length === 1 ? is : are;
     return ["BREACHED", `${listed(breached)} ${verb} in breach${old ? " when last known" : ""}`];
   }
   if (old) return ["UNKNOWN", "Not current: no breach was seen when last known"];
   if (primes.some(({ complete }) => !complete))
-    return ["UNKNOWN", "No breach is seen, but the figures are incomplete"];
+    return ["UNKNOWN", `No breach ${is} seen, but the figures ${are} incomplete`];
   const unknown = namesWith(primes, "UNKNOWN");
   if (unknown.length > 0)
-    return ["UNKNOWN", `No breach is seen, but ${listed(unknown)} cannot be fully checked`];
+    return ["UNKNOWN", `No breach ${is} seen, but ${listed(unknown)} cannot be fully checked`];
   const close = namesWith(primes, "WARNING");
-  if (close.length === 0) return ["COMPLIANT", "No Prime is in breach"];
-  return [
-    "WARNING",
-    `No Prime is in breach, but ${listed(close)} ${close.length === 1 ? "is" : "are"} close`,
-  ];
+  if (close.length === 0) return ["COMPLIANT", `No Prime ${is} in breach`];
+  return ["WARNING", `No Prime ${is} in breach, but ${listed(close)} ${close.length === 1 ? is : are} close`];
 }
 
-export function Headline({ summaries, rulebook }: { summaries: Summaries; rulebook: Rulebook }): VNode {
+interface HeadlineProps {
+  summaries: Summaries;
+  rulebook: Rulebook;
+  past: boolean;
+}
+
+export function Headline({ summaries, rulebook, past }: HeadlineProps): VNode {
   const primes = worstFirst(summaries[rulebook]).filter(({ status }) => status !== "EXEMPT");
-  const [status, verdict] = verdictOf(primes, useContext(LastKnown));
-  const { timestamp, basis } = summaries[rulebook][0] ?? {};
+  const [status, verdict] = verdictOf(primes, useContext(LastKnown) && !past, past);
+  const [first] = summaries[rulebook];
   const incomplete = primes.filter(({ complete }) => !complete).map(({ prime }) => prime);
   const other = otherRulebook(rulebook);
   const breachedElsewhere = namesWith(summaries[other], "BREACHED").filter(
@@ -51,8 +55,12 @@ export function Headline({ summaries, rulebook }: { summaries: Summaries; rulebo
           {verdict}
         </h1>
         <p class="muted">
-          {RULEBOOK_NAMES[rulebook]} rulebook · {timestamp !== undefined && <Time at={timestamp} />}
-          {basis === "DIRECT" && " · Direct reading"}
+          {first && (
+            <>
+              {rulesOf(first)} · <Time at={first.timestamp} />
+            </>
+          )}
+          {first?.basis === "DIRECT" && " · Direct reading"}
         </p>
       </div>
       {primes.flatMap(({ prime, slacks }) =>

@@ -1,55 +1,108 @@
 import type { VNode } from "preact";
-import type { Summaries } from "../api/assessments.js";
+import { loadSummaries, type Summaries } from "../api/assessments.js";
+import { loadTrends, TREND_DAYS } from "../api/changes.js";
+import { figuresUrl, positionsUrl } from "../api/downloads.js";
 import type { Indexer, Rulebook } from "../api/types.js";
 import { Breaches } from "../parts/breaches.js";
 import { Loaded } from "../parts/loaded.js";
 import { Empty, Panel } from "../parts/panel.js";
+import { MomentBar, MomentForm } from "../prime/moment.js";
 import type { Period } from "../state/period.js";
-import type { Polled } from "../state/use-polled.js";
+import type { Route } from "../state/route.js";
+import { type Polled, usePolled } from "../state/use-polled.js";
 import { Headline } from "./headline.js";
 import { Networks } from "./networks.js";
 import { PrimeTable, QuietOwners } from "./owners.js";
 import { takesLittleRoom, worstFirst } from "./ranking.js";
 
-interface OverviewProps {
+const TREND_REFRESH_MS = 60_000;
+
+interface StandingsProps {
+  summaries: Summaries;
   rulebook: Rulebook;
+  /** The moment that these summaries were asked for. */
+  at: number | undefined;
+  indexed: Period | undefined;
+}
+
+function Standings({ summaries, rulebook, at, indexed }: StandingsProps): VNode {
+  const owners = worstFirst(summaries[rulebook]);
+  const active = owners.filter((owner) => !takesLittleRoom(owner));
+  const quiet = owners.filter(takesLittleRoom);
+  const trends = usePolled(
+    [rulebook, at, indexed === undefined],
+    async (signal) => indexed && loadTrends(rulebook, owners[0]?.timestamp ?? indexed.to, indexed, signal),
+    TREND_REFRESH_MS,
+  );
+  return (
+    <div class="stack" aria-busy={trends.pending}>
+      <Headline summaries={summaries} rulebook={rulebook} past={at !== undefined} />
+      <Panel
+        id="primes"
+        title="Primes"
+        note={`Worst first. Headroom is the slack as a share of its threshold, and the line is its last ${TREND_DAYS} days.`}
+      >
+        {active.length > 0 ? (
+          <PrimeTable summaries={active} trends={trends.pending || trends.error ? undefined : trends.data} />
+        ) : (
+          <Empty>No Prime that the rules bind holds a position.</Empty>
+        )}
+        {quiet.length > 0 && <QuietOwners summaries={quiet} />}
+        {trends.error && <p class="footnote problem">Could not load the trends. {trends.error.message}</p>}
+        <div class="chart-foot">
+          <p class="muted">
+            As CSV:{" "}
+            {indexed && (
+              <>
+                <a href={figuresUrl({ rulebook })} download>
+                  daily figures
+                </a>
+                ,{" "}
+              </>
+            )}
+            <a href={positionsUrl(at)} download>
+              positions
+            </a>
+          </p>
+          {indexed && <MomentForm indexed={indexed} />}
+        </div>
+      </Panel>
+    </div>
+  );
+}
+
+function PastStandings({ at, ...props }: Omit<StandingsProps, "summaries"> & { at: number }): VNode {
+  const past = usePolled([at], async (signal) => ({ at, summaries: await loadSummaries(signal, at) }));
+  return (
+    <Loaded what="the Primes" from={past}>
+      {(answer) => <Standings {...answer} {...props} />}
+    </Loaded>
+  );
+}
+
+interface OverviewProps {
+  route: Route;
   summaries: Polled<Summaries>;
   indexer: Indexer;
   /** Undefined while nothing is indexed. */
   indexed: Period | undefined;
 }
 
-function Standings({ summaries, rulebook }: { summaries: Summaries; rulebook: Rulebook }): VNode {
-  const owners = worstFirst(summaries[rulebook]);
-  const active = owners.filter((owner) => !takesLittleRoom(owner));
-  const quiet = owners.filter(takesLittleRoom);
-  return (
+export const Overview = ({ route: { rulebook, at }, summaries, indexer, indexed }: OverviewProps): VNode => (
+  <>
     <div class="stack">
-      <Headline summaries={summaries} rulebook={rulebook} />
-      <Panel
-        id="primes"
-        title="Primes"
-        note="Worst first. Headroom is the slack as a share of its threshold."
-      >
-        {active.length > 0 ? (
-          <PrimeTable summaries={active} />
-        ) : (
-          <Empty>No Prime that the rules bind holds a position.</Empty>
-        )}
-        {quiet.length > 0 && <QuietOwners summaries={quiet} />}
-      </Panel>
+      {at === undefined ? (
+        <Loaded what="the Primes" from={summaries}>
+          {(data) => <Standings summaries={data} rulebook={rulebook} at={at} indexed={indexed} />}
+        </Loaded>
+      ) : (
+        <PastStandings rulebook={rulebook} at={at} indexed={indexed} />
+      )}
+      <div class="with-side">
+        <Breaches key={rulebook} rulebook={rulebook} indexed={indexed} networks={indexer.networks} />
+        <Networks indexer={indexer} />
+      </div>
     </div>
-  );
-}
-
-export const Overview = ({ rulebook, summaries, indexer, indexed }: OverviewProps): VNode => (
-  <div class="stack">
-    <Loaded what="the Primes" from={summaries}>
-      {(data) => <Standings summaries={data} rulebook={rulebook} />}
-    </Loaded>
-    <div class="with-side">
-      <Breaches key={rulebook} rulebook={rulebook} indexed={indexed} networks={indexer.networks} />
-      <Networks indexer={indexer} />
-    </div>
-  </div>
+    {at !== undefined && <MomentBar at={at} />}
+  </>
 );

@@ -1,10 +1,12 @@
 import type { VNode } from "preact";
+import type { Trends } from "../api/changes.js";
 import type { Summary } from "../api/types.js";
 import { CONSTRAINTS, counted, RULES } from "../format/labels.js";
 import { Amount } from "../parts/figures.js";
 import { Headroom } from "../parts/headroom.js";
 import { Link } from "../parts/link.js";
 import { StatusBadge, StatusMark, Tag } from "../parts/status.js";
+import { Trend } from "./trend.js";
 
 function Cautions({ summary: { complete, gaps, positions } }: { summary: Summary }): VNode {
   const flags = positions.filter(({ flag }) => flag !== null).length;
@@ -16,7 +18,7 @@ function Cautions({ summary: { complete, gaps, positions } }: { summary: Summary
   );
 }
 
-function PrimeRow({ summary }: { summary: Summary }): VNode {
+function PrimeRow({ summary, trends }: { summary: Summary; trends: Trends | undefined }): VNode {
   const { prime, status, complete, slacks } = summary;
   return (
     <tr class={status === "BREACHED" ? "in-breach" : undefined}>
@@ -47,6 +49,7 @@ function PrimeRow({ summary }: { summary: Summary }): VNode {
                   <Amount value={slack.slack} signed />
                 </span>
                 <Headroom slack={slack} complete={complete} />
+                <Trend summary={summary} constraint={constraint} trends={trends} />
               </>
             )}
           </td>
@@ -56,7 +59,12 @@ function PrimeRow({ summary }: { summary: Summary }): VNode {
   );
 }
 
-export const PrimeTable = ({ summaries }: { summaries: readonly Summary[] }): VNode => (
+interface PrimeTableProps {
+  summaries: readonly Summary[];
+  trends: Trends | undefined;
+}
+
+export const PrimeTable = ({ summaries, trends }: PrimeTableProps): VNode => (
   <table class="primes">
     <thead>
       <tr>
@@ -71,7 +79,7 @@ export const PrimeTable = ({ summaries }: { summaries: readonly Summary[] }): VN
     </thead>
     <tbody>
       {summaries.map((summary) => (
-        <PrimeRow key={summary.prime} summary={summary} />
+        <PrimeRow key={summary.prime} summary={summary} trends={trends} />
       ))}
     </tbody>
   </table>

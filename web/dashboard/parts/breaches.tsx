@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { loadBreaches } from "../api/breaches.js";
 import type { Breach, Network, Rulebook } from "../api/types.js";
 import { RULEBOOK_NAMES, RULES } from "../format/labels.js";
-import { duration } from "../format/time.js";
+import { dateTime, duration } from "../format/time.js";
 import { type Period, periodAround } from "../state/period.js";
 import { usePolled } from "../state/use-polled.js";
 import { Causes } from "./causes.js";
@@ -41,38 +41,65 @@ function BreachItem({ breach, indexed, networks }: { breach: Breach } & Surround
     indexed && breach.basis === "HISTORY"
       ? periodAround(openedAt + seconds / 2, Math.max(seconds * 3, 600), indexed)
       : undefined;
-  return (
-    <li class="breach">
-      <div>
-        <h3>
-          {prime}: {RULES[constraint].name} <Standing breach={breach} seconds={seconds} />{" "}
-          {!breach.final && <Tag caution>Not final</Tag>}{" "}
-          {!breach.complete && <Tag caution>Opened on incomplete figures</Tag>}
-        </h3>
-        <p class="muted">
-          {range ? "Opened" : "First seen"}{" "}
-          {range ? (
-            <Link to={{ prime, at: openedAt, range }}>
-              <Time at={openedAt} />
-            </Link>
-          ) : (
-            <Time at={openedAt} />
-          )}
-        </p>
-        {closedAt !== null && (
-          <p class="muted">
-            Closed <Time at={closedAt} />
-          </p>
-        )}
-        <p>
-          Worst slack <Amount value={breach.worstSlack} />
-        </p>
-      </div>
-      {breach.basis === "DIRECT" ? (
-        <p class="muted">A direct reading saw it. Its start and its causes follow once history is there.</p>
+  const heading = (
+    <h3>
+      {prime}: {RULES[constraint].name} <Standing breach={breach} seconds={seconds} />{" "}
+      {!breach.final && <Tag caution>Not final</Tag>}{" "}
+      {!breach.complete && <Tag caution>Opened on incomplete figures</Tag>}
+    </h3>
+  );
+  const worst = <Amount value={breach.worstSlack} />;
+  const opened = (
+    <p class="muted">
+      {range ? "Opened" : "First seen"}{" "}
+      {range ? (
+        <Link to={{ prime, at: openedAt, range }}>
+          <Time at={openedAt} />
+        </Link>
       ) : (
-        <Causes causes={breach.causes} networks={networks} />
+        <Time at={openedAt} />
       )}
+    </p>
+  );
+  const causes =
+    breach.basis === "DIRECT" ? (
+      <p class="muted">A direct reading saw it. Its start and its causes follow once history is there.</p>
+    ) : (
+      <Causes causes={breach.causes} networks={networks} />
+    );
+  if (closedAt === null) {
+    return (
+      <li class="breach">
+        <div class="breach-body">
+          <div>
+            {heading}
+            {opened}
+            <p>Worst slack {worst}</p>
+          </div>
+          {causes}
+        </div>
+      </li>
+    );
+  }
+  return (
+    <li class="breach closed">
+      <details>
+        <summary>
+          {heading}{" "}
+          <span>
+            {dateTime(openedAt).slice(0, 10)} · worst {worst}
+          </span>
+        </summary>
+        <div class="breach-body">
+          <div>
+            {opened}
+            <p class="muted">
+              Closed <Time at={closedAt} />
+            </p>
+          </div>
+          {causes}
+        </div>
+      </details>
     </li>
   );
 }
@@ -90,7 +117,7 @@ export function Breaches({ prime, rulebook, ...surroundings }: BreachesProps): V
   const breaches = usePolled([prime, rulebook, count], (signal) =>
     loadBreaches({ prime, rulebook }, count, signal),
   );
-  const note = `${RULEBOOK_NAMES[rulebook]} rulebook. Open ones first, each with what changed in the second that it opened.`;
+  const note = `${RULEBOOK_NAMES[rulebook]} rulebook. Open ones first, each with what harmed the slack in the second that it opened.`;
   return (
     <Panel id="breaches" title="Breaches" note={note}>
       <Loaded what="the breaches" from={breaches}>

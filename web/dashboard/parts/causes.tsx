@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import type { Cause, CauseKind, Network } from "../api/types.js";
 import { counted } from "../format/labels.js";
-import { Amount } from "./figures.js";
+import { Effect } from "./effect.js";
 import { Tag } from "./status.js";
 
 const KINDS: Readonly<Record<CauseKind, string>> = {
@@ -38,25 +38,32 @@ interface CausesProps {
 
 const CauseList = ({ causes, networks }: CausesProps): VNode => (
   <ul class="causes">
-    {causes.map(({ kind, venue, token, network, deltaUsd, transactionHash }, index) => (
-      <li key={index}>
-        <Amount value={deltaUsd} signed />
-        <span>
-          {token} in {venue} on {network}{" "}
-          <span class="muted">
-            <Tag>{KINDS[kind]}</Tag>{" "}
-            {transactionHash && (
-              <Transaction hash={transactionHash} network={networks.find(({ name }) => name === network)} />
-            )}
-          </span>
+    {causes.map(({ kind, transactionHash, ...change }, index) => (
+      <Effect key={index} change={change} isOpening={kind === "OPENING"}>
+        <span class="muted">
+          <Tag>{KINDS[kind]}</Tag>{" "}
+          {transactionHash && (
+            <Transaction
+              hash={transactionHash}
+              network={networks.find(({ name }) => name === change.network)}
+            />
+          )}
         </span>
-      </li>
+      </Effect>
     ))}
   </ul>
 );
 
 export function Causes({ causes, networks }: CausesProps): VNode {
   if (causes.length === 0) return <p class="muted">No position changed in the second that it opened.</p>;
+  if (causes.every(({ kind }) => kind === "OPENING")) {
+    return (
+      <details>
+        <summary>In breach when its positions were first read, so it may be older</summary>
+        <CauseList causes={causes} networks={networks} />
+      </details>
+    );
+  }
   const rest = causes.slice(SHOWN_AT_FIRST);
   return (
     <div>

@@ -1,17 +1,20 @@
 import type { VNode } from "preact";
+import { useContext } from "preact/hooks";
 import { formatDecimal, parseDecimal } from "../../../src/rules/decimal.js";
 import { isoTime } from "../../../src/support/time.js";
 import type { Decimal } from "../api/types.js";
 import { compact, exact, type Style } from "../format/money.js";
 import { utc } from "../format/time.js";
+import { Exact } from "../state/exact.js";
 
-/** Short on the page, and exact on hover. */
+/** Short on the page, and exact on hover, on a tap, or with the Exact switch on. */
 export function Amount({ value, ...style }: { value: Decimal | bigint | null } & Style): VNode {
+  const [isExact] = useContext(Exact);
   if (value === null) return <span class="muted">n/a</span>;
   const amount = typeof value === "string" ? parseDecimal(value) : value;
   return (
-    <data value={formatDecimal(amount)} title={exact(amount, style)}>
-      {compact(amount, style)}
+    <data value={formatDecimal(amount)} title={exact(amount, style)} class={isExact ? "exact" : undefined}>
+      {(isExact ? exact : compact)(amount, style)}
     </data>
   );
 }

@@ -4,6 +4,7 @@ import type { Summary } from "../api/types.js";
 import { RULEBOOK_NAMES, RULEBOOKS } from "../format/labels.js";
 import { navigate, type Route } from "../state/route.js";
 import { applyTheme, savedTheme, THEMES, type Theme } from "../state/theme.js";
+import { ExactSwitch } from "./exact.js";
 import { Link } from "./link.js";
 import { StatusMark } from "./status.js";
 
@@ -29,7 +30,7 @@ export function Header({ route, summaries }: { route: Route; summaries: readonly
     <header class="top">
       <span class="brand">sky-asc</span>
       <nav aria-label="Pages">
-        <Link to={{ prime: undefined }} current={!route.prime}>
+        <Link to={{ prime: undefined, at: undefined }} current={!route.prime}>
           Overview
         </Link>
         {summaries.map(({ prime, status, complete }) => (
@@ -59,6 +60,7 @@ export function Header({ route, summaries }: { route: Route; summaries: readonly
             </button>
           ))}
         </fieldset>
+        <ExactSwitch />
         <ThemePicker />
       </div>
     </header>

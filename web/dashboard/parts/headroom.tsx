@@ -20,14 +20,13 @@ export function Headroom({ slack, complete }: { slack: Slack; complete: boolean 
   const short = value < 0n;
   const room = short ? ZERO_AT : 100 - ZERO_AT;
   const width = Math.min(room, Math.max(1.5, shareOf(magnitude(value), threshold) * (100 - ZERO_AT)));
-  const shortfall = slack.constraint === "LATENT_RATIO" ? "over" : "short";
   return (
     <p class="headroom">
       <span class={`meter ${toneOf(slack.status, old || !complete)}`}>
         <span style={{ left: `${short ? ZERO_AT - width : ZERO_AT}%`, width: `${width}%` }} />
       </span>
       <span>
-        {percent(magnitude(value), threshold)} {short ? shortfall : "headroom"}
+        {percent(magnitude(value), threshold)} {short ? RULES[slack.constraint].shortfall : "headroom"}
       </span>
     </p>
   );

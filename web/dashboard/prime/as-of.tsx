@@ -1,13 +1,13 @@
 import type { VNode } from "preact";
 import type { Figures } from "../api/types.js";
-import { RULEBOOK_NAMES } from "../format/labels.js";
+import { rulesOf } from "../format/labels.js";
 import { Time } from "../parts/figures.js";
 import { Tag } from "../parts/status.js";
 
 /** Taken from the reply and not from the URL, so it is true also while the next reply loads. */
 export const AsOf = ({ figures }: { figures: Figures }): VNode => (
   <>
-    {RULEBOOK_NAMES[figures.rulebook]} rulebook · <Time at={figures.timestamp} />{" "}
+    {rulesOf(figures)} · <Time at={figures.timestamp} />{" "}
     {figures.basis === "DIRECT" && <Tag>Direct reading</Tag>}{" "}
     {!figures.complete && <Tag caution>Incomplete</Tag>}
   </>

@@ -86,6 +86,12 @@ export function Breakdown({ assessment }: { assessment: Assessment }): VNode {
             ))}
           </tbody>
           <tfoot>
+            {assessment.ignoredLatent !== null && (
+              <tr>
+                <th scope="row">Ignored beyond the limit</th>
+                <Cells values={[0n, -parseDecimal(assessment.ignoredLatent)]} />
+              </tr>
+            )}
             <tr>
               <th scope="row">Total</th>
               <Cells values={[assessment.restingAsc, assessment.latentAsc]} />

@@ -15,11 +15,11 @@ const TREATMENT = ["bucket", "countedUsd", "countsTowardDab", "inPortfolio"] as 
 const SHOWN_AT_FIRST = 10;
 
 function treatedDifferently({ SPEC, ATLAS }: Assessments): Record<Rulebook, Position>[] {
-  const underAtlas = new Map(ATLAS.positions.map((position) => [position.id, position]));
+  const underAtlas = new Map(ATLAS.positions.map((position) => [position.key, position]));
   return SPEC.positions
     .toSorted((a, b) => descending(parseDecimal(a.valueUsd), parseDecimal(b.valueUsd)))
     .flatMap((spec) => {
-      const atlas = underAtlas.get(spec.id);
+      const atlas = underAtlas.get(spec.key);
       return atlas && TREATMENT.some((field) => spec[field] !== atlas[field])
         ? [{ SPEC: spec, ATLAS: atlas }]
         : [];
@@ -76,7 +76,7 @@ export function Differences({ both }: { both: Assessments }): VNode {
           </thead>
           <tbody>
             {pairs.slice(0, unfolded ? undefined : SHOWN_AT_FIRST).map((pair) => (
-              <Row key={pair.SPEC.id} pair={pair} />
+              <Row key={pair.SPEC.key} pair={pair} />
             ))}
           </tbody>
         </table>

@@ -1,4 +1,4 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import { useState } from "preact/hooks";
 import { attempt, ValueError } from "../../../src/input/text.js";
 import { readTime } from "../../../src/input/time.js";
@@ -8,14 +8,12 @@ import type { Period } from "../state/period.js";
 import { navigate } from "../state/route.js";
 
 /** Stays in view, so that the past is never taken for the present. */
-export const MomentBar = ({ at }: { at: number }): VNode => (
+export const MomentBar = ({ at, children }: { at: number; children?: ComponentChildren }): VNode => (
   <p class="moment-bar" role="status">
     <span>
       <strong>Viewing the past:</strong> <Time at={at} />
     </span>
-    <button type="button" onClick={() => document.getElementById("positions")?.scrollIntoView()}>
-      See positions
-    </button>
+    {children}
     <button type="button" onClick={() => navigate({ at: undefined })}>
       Back to latest
     </button>

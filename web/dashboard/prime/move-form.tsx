@@ -20,8 +20,8 @@ const Choices = ({ positions }: { positions: readonly Position[] }): VNode => (
       return (
         members.length > 0 && (
           <optgroup key={bucket} label={name}>
-            {members.map(({ id, token, venue, network, valueUsd }) => (
-              <option key={id} value={id}>
+            {members.map(({ key, token, venue, network, valueUsd }) => (
+              <option key={key} value={key}>
                 {`${token} in ${venue}, ${network} (${compact(parseDecimal(valueUsd))})`}
               </option>
             ))}

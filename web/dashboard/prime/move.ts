@@ -4,10 +4,10 @@ import { formatDecimal, parseDecimal } from "../../../src/rules/decimal.js";
 import type { Position, PositionChange } from "../api/types.js";
 import { exact } from "../format/money.js";
 
-/** No position's id, since each of those holds a slash. */
+/** No position's key, since each of those holds a slash. */
 export const ELSEWHERE = "elsewhere";
 
-/** The what-if form, as typed. `from` and `to` are ids of positions. */
+/** The what-if form, as typed. `from` and `to` are keys of positions. */
 export interface Move {
   amount: string;
   from: string;
@@ -49,7 +49,9 @@ export function changesOf(move: Move, positions: readonly Position[]): PositionC
   const amount = attempt(() => readAmount(move.amount.trim() || "0", { usesPoint: true }));
   if (amount instanceof ValueError) return amount.message;
   if (amount <= 0n) return "Write an amount above zero, like 25M or 1,250,000.";
-  const [source, target] = [move.from, move.to].map((id) => positions.find((position) => position.id === id));
+  const [source, target] = [move.from, move.to].map((key) =>
+    positions.find((position) => position.key === key),
+  );
   if (!source) return "Choose the position to move from.";
   if (source === target) return "Choose two different positions.";
   const held = parseDecimal(source.valueUsd);

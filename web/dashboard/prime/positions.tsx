@@ -1,5 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { momentOf } from "../api/assessments.js";
+import { positionsUrl } from "../api/downloads.js";
 import type { Assessment, Gap, Position } from "../api/types.js";
 import { BUCKET_NAMES, counted } from "../format/labels.js";
 import { Amount } from "../parts/figures.js";
@@ -58,13 +60,22 @@ export function Positions({ assessment }: { assessment: Assessment }): VNode {
     </>
   );
   const controls = positions.length > 0 && (
-    <input
-      type="search"
-      aria-label="Filter positions"
-      placeholder="Filter"
-      value={filter}
-      onInput={(event) => setFilter(event.currentTarget.value)}
-    />
+    <>
+      <a
+        href={positionsUrl(momentOf(assessment), assessment.prime)}
+        download
+        aria-label="Download positions as CSV"
+      >
+        CSV
+      </a>
+      <input
+        type="search"
+        aria-label="Filter positions"
+        placeholder="Filter"
+        value={filter}
+        onInput={(event) => setFilter(event.currentTarget.value)}
+      />
+    </>
   );
   const whyNone = complete
     ? "It holds no positions at this moment."
@@ -93,7 +104,7 @@ export function Positions({ assessment }: { assessment: Assessment }): VNode {
           </thead>
           <tbody>
             {shown.map((position) => (
-              <Row key={position.id} position={position} gaps={gaps} />
+              <Row key={position.key} position={position} gaps={gaps} />
             ))}
           </tbody>
         </table>

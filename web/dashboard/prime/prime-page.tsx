@@ -1,4 +1,5 @@
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import { type Assessments, loadAssessments } from "../api/assessments.js";
 import type { Network } from "../api/types.js";
 import { History, NoHistory } from "../chart/history.js";
@@ -13,8 +14,10 @@ import { Differences } from "./differences.js";
 import { Gaps } from "./gaps.js";
 import { MomentBar } from "./moment.js";
 import { Positions } from "./positions.js";
+import { Prices } from "./prices.js";
 import { Standing } from "./standing.js";
-import { WhatIf } from "./what-if.js";
+import { type TriedCure, WhatIf } from "./what-if.js";
+import { WhyItMoved } from "./why-it-moved.js";
 
 interface PrimeProps {
   route: Route;
@@ -34,23 +37,40 @@ function Sections({ both, at, route, networks, indexed }: Answer & PrimeProps): 
   const assessment = both[rulebook];
   const { prime } = assessment;
   const bound = assessment.status !== "EXEMPT";
+  const [tried, setTried] = useState<TriedCure>();
+  function tryCure(): void {
+    setTried({ assessment, at });
+    const panel = document.getElementById("what-if");
+    panel?.scrollIntoView();
+    panel?.querySelector("select")?.focus({ preventScroll: true });
+  }
   return (
     <div class="stack">
-      <Standing assessment={assessment} />
+      <Standing assessment={assessment} onTryCure={tryCure} />
       {!assessment.complete && <Gaps gaps={assessment.gaps} />}
       <div class={bound ? "with-side" : "stack"}>
         {bound &&
-          (indexed ? <History assessment={assessment} route={route} indexed={indexed} /> : <NoHistory />)}
+          (indexed ? (
+            <div class="stack">
+              <History assessment={assessment} route={route} indexed={indexed} />
+              <WhyItMoved assessment={assessment} range={route.range} indexed={indexed} />
+            </div>
+          ) : (
+            <NoHistory />
+          ))}
         <div class={bound ? "stack" : "halves"}>
           <Breakdown assessment={assessment} />
           <Debt assessment={assessment} />
+          {assessment.positions.length > 0 && <Prices assessment={assessment} at={at} />}
         </div>
       </div>
       {bound && (
         <Breaches key={rulebook} prime={prime} rulebook={rulebook} indexed={indexed} networks={networks} />
       )}
       <Positions assessment={assessment} />
-      {bound && <WhatIf assessment={assessment} at={at} />}
+      {bound && (
+        <WhatIf assessment={assessment} at={at} cure={tried} onLeaveCure={() => setTried(undefined)} />
+      )}
       <Differences both={both} />
     </div>
   );
@@ -67,7 +87,13 @@ export function PrimePage({ prime, ...props }: { prime: string } & PrimeProps): 
       <Loaded what={`the figures of ${prime}`} from={assessments}>
         {(answer) => <Sections {...answer} {...props} />}
       </Loaded>
-      {at !== undefined && <MomentBar at={at} />}
+      {at !== undefined && (
+        <MomentBar at={at}>
+          <button type="button" onClick={() => document.getElementById("positions")?.scrollIntoView()}>
+            See positions
+          </button>
+        </MomentBar>
+      )}
     </>
   );
 }

@@ -5,8 +5,15 @@ import { Amount } from "../parts/figures.js";
 import { Comparison, Headroom } from "../parts/headroom.js";
 import { StatusBadge } from "../parts/status.js";
 import { AsOf } from "./as-of.js";
+import { Remedy } from "./remedy.js";
 
-export function Standing({ assessment }: { assessment: Assessment }): VNode {
+export function Standing({
+  assessment,
+  onTryCure,
+}: {
+  assessment: Assessment;
+  onTryCure: () => void;
+}): VNode {
   const { prime, status, complete } = assessment;
   const slacks = CONSTRAINTS.flatMap((name) =>
     assessment.slacks.filter(({ constraint }) => constraint === name),
@@ -20,6 +27,7 @@ export function Standing({ assessment }: { assessment: Assessment }): VNode {
           <AsOf figures={assessment} />
         </p>
       </div>
+      <Remedy assessment={assessment} onTry={onTryCure} />
       {status === "EXEMPT" ? (
         <p>The rules do not bind {prime}, so it has resting and latent figures but no slacks or breaches.</p>
       ) : (

@@ -1,8 +1,10 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { parseDecimal } from "../../../src/rules/decimal.js";
+import { MINTING_PROTOCOL } from "../../../src/rules/rulebooks.js";
 import { loadSimulation, type Simulation } from "../api/assessments.js";
 import type { Assessment, Position, PositionChange } from "../api/types.js";
+import { Amount } from "../parts/figures.js";
 import { Loaded } from "../parts/loaded.js";
 import { Empty, Panel } from "../parts/panel.js";
 import { StatusBadge } from "../parts/status.js";
@@ -15,8 +17,8 @@ import { SlackComparison } from "./slack-comparison.js";
 /** Its reason is shown, since a misspelt name would otherwise count for nothing without a word. */
 const receiverOf = ({ before, after }: Simulation): Position | undefined =>
   after.positions.find(
-    ({ id, valueUsd }) =>
-      parseDecimal(valueUsd) > parseDecimal(before.positions.find((old) => old.id === id)?.valueUsd ?? "0"),
+    ({ key, valueUsd }) =>
+      parseDecimal(valueUsd) > parseDecimal(before.positions.find((old) => old.key === key)?.valueUsd ?? "0"),
   );
 
 function Outcome({ assessment, changes }: { assessment: Assessment; changes: PositionChange[] }): VNode {
@@ -39,11 +41,47 @@ function Outcome({ assessment, changes }: { assessment: Assessment; changes: Pos
   );
 }
 
-export function WhatIf({ assessment, at }: { assessment: Assessment; at: number | undefined }): VNode {
+/** The figures whose cure was loaded, and the moment that the page then showed. */
+export interface TriedCure {
+  assessment: Assessment;
+  at: number | undefined;
+}
+
+/** It stays at the second for which it was worked out, since one more block would leave it short. */
+function CureOutcome({ assessment }: { assessment: Assessment }): VNode {
+  const changes = assessment.cure?.changes ?? [];
+  return (
+    <div id="tried-cure">
+      <h3>The cure, from the largest positions</h3>
+      <ul class="causes">
+        {changes.map(({ token, protocol, venue, network, deltaUsd }, index) => (
+          <li key={index}>
+            <Amount value={deltaUsd} signed />
+            <span>
+              {token} in {venue ?? `${protocol}, a new venue`} on {network}
+            </span>
+          </li>
+        ))}
+      </ul>
+      <Outcome assessment={assessment} changes={changes} />
+      <p class="footnote">The least cure leaves no headroom, so a slack of $0 complies with a warning.</p>
+    </div>
+  );
+}
+
+interface WhatIfProps extends TriedCure {
+  cure: TriedCure | undefined;
+  onLeaveCure: () => void;
+}
+
+export function WhatIf({ assessment, at, cure, onLeaveCure }: WhatIfProps): VNode {
   const [move, setMove] = useState(NO_MOVE);
   const [submitted, setSubmitted] = useState(false);
-  const movable = assessment.positions.filter(({ queued }) => !queued);
-  const changes = submitted ? changesOf(move, movable) : undefined;
+  const movable = assessment.positions.filter(
+    ({ queued, protocol }) => !queued && protocol !== MINTING_PROTOCOL,
+  );
+  const tried = cure?.assessment.rulebook === assessment.rulebook && cure.at === at ? cure : undefined;
+  const changes = submitted && !tried ? changesOf(move, movable) : undefined;
   // Another rulebook or moment starts the outcome anew; new blocks only refresh it.
   const basis = `${assessment.rulebook}/${at}`;
   return (
@@ -59,9 +97,13 @@ export function WhatIf({ assessment, at }: { assessment: Assessment; at: number 
               setMove(edited);
               setSubmitted(false);
             }}
-            onSubmit={() => setSubmitted(true)}
+            onSubmit={() => {
+              setSubmitted(true);
+              onLeaveCure();
+            }}
           />
-          {changes === undefined && (
+          {tried && <CureOutcome key={tried.assessment.timestamp} assessment={tried.assessment} />}
+          {changes === undefined && !tried && (
             <Empty>Move an amount between venues to see the three slacks change.</Empty>
           )}
           {typeof changes === "string" && (

@@ -36,12 +36,11 @@ function parseRoute(search: string): Route {
   const period = from !== undefined && to !== undefined && from < to ? { from, to } : undefined;
   if (!period && (from ?? to) !== undefined) ignored.push("from and to, which must be a pair in order");
   const prime = params.get("prime") || undefined;
-  if (!prime && at !== undefined) ignored.push("at, which needs a prime");
   return {
     prime,
     rulebook: rulebook ?? "SPEC",
     range: period ?? preset ?? DEFAULT_RANGE,
-    at: prime ? at : undefined,
+    at,
     ignored,
   };
 }
@@ -56,7 +55,7 @@ export function hrefWith(change: Partial<Route>): string {
     params.set("from", isoTime(range.from));
     params.set("to", isoTime(range.to));
   } else if (range !== DEFAULT_RANGE) params.set("range", range);
-  if (prime && at !== undefined) params.set("at", isoTime(at));
+  if (at !== undefined) params.set("at", isoTime(at));
   const search = params.toString().replaceAll("%3A", ":");
   return search ? `?${search}` : "./";
 }

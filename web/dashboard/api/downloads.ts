@@ -1,0 +1,17 @@
+import type { Series, Timeline } from "./history.js";
+
+function urlOf(file: string, parameters: Readonly<Record<string, string | number | undefined>>): string {
+  const given = Object.entries(parameters).flatMap(([name, value]) =>
+    value === undefined ? [] : [[name, `${value}`]],
+  );
+  return given.length > 0 ? `${file}?${new URLSearchParams(given)}` : file;
+}
+
+export const slackSeriesUrl = ({ prime, rulebook, constraint, interval, from, to }: Series): string =>
+  urlOf("slack-series.csv", { prime, rulebook: rulebook.toLowerCase(), constraint, interval, from, to });
+
+export const figuresUrl = ({ prime, rulebook, interval, from, to }: Partial<Timeline<unknown>>): string =>
+  urlOf("figures.csv", { prime, rulebook: rulebook?.toLowerCase(), interval, from, to });
+
+export const positionsUrl = (at: number | undefined, prime?: string): string =>
+  urlOf("positions.csv", { prime, at });

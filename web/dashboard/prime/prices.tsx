@@ -1,0 +1,79 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
+import { loadPrices, type Price } from "../api/assessments.js";
+import type { Assessment, Position } from "../api/types.js";
+import { duration } from "../format/time.js";
+import { Amount } from "../parts/figures.js";
+import { Loaded } from "../parts/loaded.js";
+import { Panel } from "../parts/panel.js";
+import { Tag } from "../parts/status.js";
+import { usePolled } from "../state/use-polled.js";
+
+const SHOWN_AT_FIRST = 6;
+const REFRESH_MS = 15_000;
+
+/** Stale ones first. A position on a network that has no prices, such as Solana, takes another network's. */
+function pricesOf(positions: readonly Position[], prices: readonly Price[]): Price[] {
+  const used = positions.flatMap(({ token, network }) => {
+    const candidates = prices.filter((price) => price.token === token);
+    const own = candidates.filter((price) => price.network === network);
+    return own.length > 0 ? own : candidates;
+  });
+  return [...new Set(used)].sort((a, b) => Number(b.stale) - Number(a.stale));
+}
+
+const Row = ({ price }: { price: Price }): VNode => (
+  <tr>
+    <th scope="row">
+      {price.token} <span class="muted">{price.network}</span>
+    </th>
+    <td class="number">
+      <Amount value={price.usd} decimals={4} />
+    </td>
+    <td>
+      {price.source}
+      {price.ageSeconds !== null && <span class="muted">, {duration(price.ageSeconds)} old</span>}{" "}
+      {price.capped && <Tag>Capped</Tag>} {price.stale && <Tag caution>Stale: {price.problem}</Tag>}
+    </td>
+  </tr>
+);
+
+function PriceTable({ prices }: { prices: readonly Price[] }): VNode {
+  const [unfolded, setUnfolded] = useState(false);
+  return (
+    <>
+      <table>
+        <thead>
+          <tr>
+            <th scope="col">Token</th>
+            <th scope="col" class="number">
+              Price
+            </th>
+            <th scope="col">Source</th>
+          </tr>
+        </thead>
+        <tbody>
+          {prices.slice(0, unfolded ? undefined : SHOWN_AT_FIRST).map((price) => (
+            <Row key={`${price.network}/${price.token}`} price={price} />
+          ))}
+        </tbody>
+      </table>
+      {prices.length > SHOWN_AT_FIRST && (
+        <button type="button" class="more" onClick={() => setUnfolded(!unfolded)}>
+          {unfolded ? "Show fewer prices" : `Show all ${prices.length} prices`}
+        </button>
+      )}
+    </>
+  );
+}
+
+export function Prices({ assessment, at }: { assessment: Assessment; at: number | undefined }): VNode {
+  const prices = usePolled([at, assessment.complete], (signal) => loadPrices(assessment, signal), REFRESH_MS);
+  return (
+    <Panel id="prices" title="Prices">
+      <Loaded what="the prices" from={prices}>
+        {(all) => <PriceTable prices={pricesOf(assessment.positions, all)} />}
+      </Loaded>
+    </Panel>
+  );
+}
