@@ -47,6 +47,12 @@ groups:
         annotations:
           summary: sky-asc is still backfilling, so its feed of final alerts is held back
 
+      - alert: SkyAscNodeLosesLogs
+        expr: increase(sky_asc_repairs_total[1h]) > 0 or increase(sky_asc_audit_unexplained_total[1h]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "History on {{ $labels.network }} was repaired, or has a difference that no node explains"
+
       - alert: SkyAscDemoData
         expr: sky_asc_demo == 1
         labels: { severity: warning }

@@ -46,7 +46,9 @@ export function readDates(table: Table<Column>, isPosition: (row: Row<Column>) =
 
   const [only] = firstRows.keys();
   if (only === undefined) return NO_DATES;
-  if (firstRows.size === 1 && attempt(() => readDate(only)) instanceof ValueError) {
+  // A column with no readable date, such as one of terms, parts nothing unless a holding comes again in it.
+  const isUnread = (text: string): boolean => attempt(() => readDate(text)) instanceof ValueError;
+  if ([...textsByHolding.values()].every(({ size }) => size === 1) && [...firstRows.keys()].every(isUnread)) {
     return {
       ...NO_DATES,
       notes: [`Note: ${quoted(only)} is no certain date, so the positions are taken as undated.`],

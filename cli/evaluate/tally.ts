@@ -76,7 +76,9 @@ export class Tally {
       (!nameIn(cells.owner) || soundsLikeSum(cells.owner) || answersTo(kind.prime, cells.owner ?? "")) &&
       NAME_COLUMNS.every((column) => {
         const name = nameIn(cells[column]);
-        return name === undefined || soundsLikeSum(name) || sameName(CANONICAL[column](name), kind[column]);
+        // Another row that says "Various" too is this one's peer, and no part of it.
+        if (name === undefined) return !sameName(cells[column] ?? "", kind[column]);
+        return soundsLikeSum(name) || sameName(CANONICAL[column](name), kind[column]);
       });
     return [...this.byDate.values()].some((sums) =>
       isAbout(

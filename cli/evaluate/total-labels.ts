@@ -14,7 +14,8 @@ const BARE_TOTAL = new RegExp(String.raw`^(?:${TOTAL_WORDS}|${FILLER}|[^\p{L}\p{
 const SUMMARY =
   /^\W*(portfolio|overall|combined|consolidated|aggregated?|summary|everything|nav|aum|tvl|net assets?)\b/i;
 const EVERYTHING = /^\(?(all|alle|tous|todos|any|\*)\)?( \w+)?$/i;
-const PLACEHOLDER = /^(n\/?a|various|multi\w*|mixed|[-–—.]+)$/i;
+const SEVERAL = /^(various|multi\w*|mixed)$/i;
+const NONE = /^(n\/?a|[-–—.]+)$/i;
 const MAX_LABEL_LENGTH = 80;
 
 export const NAME_COLUMNS = ["token", "protocol", "network"] as const;
@@ -23,7 +24,7 @@ const hasTotalWord = (cell: string | undefined): boolean =>
   cell !== undefined && cell.length <= MAX_LABEL_LENGTH && TOTAL.test(cell);
 /** The cell's own name, where a row of totals would leave a blank or a placeholder. */
 export const nameIn = (cell: string | undefined): string | undefined =>
-  cell === undefined || EVERYTHING.test(cell) || PLACEHOLDER.test(cell) ? undefined : cell;
+  cell === undefined || EVERYTHING.test(cell) || SEVERAL.test(cell) || NONE.test(cell) ? undefined : cell;
 export const soundsLikeSum = (cell: string | undefined): boolean =>
   hasTotalWord(cell) || SUMMARY.test(cell ?? "");
 
@@ -35,7 +36,9 @@ function labelOfNames(cells: Row<Column>["cells"]): TotalLabel | "incomplete" | 
   const isBare = (cell: string | undefined): boolean => hasTotalWord(cell) && BARE_TOTAL.test(cell ?? "");
   if (hasTotalWord(cells.owner) || names.some(isBare) || names.every((cell) => EVERYTHING.test(cell ?? "")))
     return "certain";
-  if (!names.every(nameIn)) return "incomplete";
+  const [unnamed, ...others] = names.filter((cell) => !nameIn(cell)).map((cell) => cell ?? "");
+  // A loan may have "n/a" for its network.
+  if (unnamed !== undefined && (others.length > 0 || !NONE.test(unnamed))) return "incomplete";
   return [...names, cells.owner].some(soundsLikeSum) ? "possible" : undefined;
 }
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { formatUnits } from "viem";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { GAUGES } from "../../src/api/routes/metrics.js";
+import { COUNTERS, GAUGES } from "../../src/api/routes/metrics.js";
 import { packagePath } from "../../src/support/paths.js";
 import { runCli, scratchFolder, spawnCli, waitFor } from "../support/cli.js";
 import { serveLoopback } from "../support/loopback.js";
@@ -91,7 +91,7 @@ describe("the Prometheus route", () => {
   it("has every gauge that the example alert rules use", () => {
     const used = readFileSync(packagePath("docs/prometheus-alerts.yml"), "utf8").match(/sky_asc_\w+/g) ?? [];
     expect(used.length).toBeGreaterThan(4);
-    expect(Object.keys(GAUGES)).toEqual(expect.arrayContaining(used));
+    expect(Object.keys({ ...GAUGES, ...COUNTERS })).toEqual(expect.arrayContaining(used));
   });
 });
 

@@ -78,7 +78,7 @@ describe("a row of totals", () => {
   it.each([
     "Spark,Total Return Fund,Securitize,Ethereum,80",
     "Spark,USDC,Aave,All,80",
-    "Spark,Loan,Anchorage,n/a,80",
+    "Spark,USDC,Anchorage,n/a,80",
     "Spark,JAAA,Centrifuge,Ethereum,80",
     "Spark,SUMMER,TotalFi,Base,80",
   ])("is not a position that happens to equal the rows above: %s", (row) => {
@@ -86,6 +86,11 @@ describe("a row of totals", () => {
       sizes: ["Spark 160"],
       notes: "Note: skipped row 5 as a total of other rows.",
     });
+  });
+
+  it.each(["n/a", "Various"])("is not the second of two equal positions on the network %s", (network) => {
+    const loan = `Spark,Loan,Anchorage,${network},50`;
+    expect(read([HEADER, loan, loan])).toEqual({ sizes: ["Spark 100"], notes: "" });
   });
 
   it.each(["Spark,Loan,Anchorage,Custody,80", "Spark,Total Bond Fund,Vanguard,Ethereum,5"])(
@@ -135,7 +140,8 @@ describe("dates", () => {
     expect(read(lines, { ignoreDates: true }).sizes).toEqual(["Spark 980"]);
   });
 
-  it("need not be readable where there is only one", () => {
+  it("need not be readable where they part nothing", () => {
+    expect(read([`Period,${HEADER}`, `open,${USDC}`, `90 days,${JAAA}`]).sizes).toEqual(["Spark 980"]);
     expect(read(dated("01/02/2026"))).toEqual({
       sizes: ["Spark 980"],
       notes: expect.stringContaining("undated"),
@@ -143,6 +149,7 @@ describe("dates", () => {
   });
 
   it.each([
+    [dated("Q1", "Q2"), 'Row 2, column As of: "Q1" is not a time'],
     [dated("01/02/2026", "01/03/2026"), 'Row 2, column As of: "01/02/2026" is ambiguous'],
     [dated("2026-02-28", "2026-03-31", ""), "Row 6, column As of: the date is missing"],
     [[HEADER, USDC, "March 2026", USDC], 'Row 3 is the heading "March 2026". Give each row its date'],
