@@ -5,11 +5,9 @@ import { type Price, type PriceInputs, resolvePrice } from "../../src/portfolio/
 import type { PriceContext } from "../../src/prices/source.js";
 import { formatDecimal } from "../../src/rules/decimal.js";
 import { all } from "../../src/support/async.js";
+import { descending } from "../../src/support/collections.js";
 import { type Check, failed, passed, warned } from "./check.js";
 import { contractsIn, type Trial } from "./trial.js";
-
-/** Two sources of one token that differ by more than this many percent are unlikely to price the same asset. */
-const MAX_SPREAD_PERCENT = 5n;
 
 export interface SourceTrial {
   reading: SourceReading;
@@ -35,14 +33,16 @@ export async function trySources(
   return new Map((await all(entries)).flat());
 }
 
-function checkSpread(subject: string, token: Token, inputs: PriceInputs): Check[] {
-  const prices = token.sources
+/** For a token that has no price although a source of it has one. */
+function checkDispute(subject: string, token: Token, inputs: PriceInputs): Check[] {
+  const alone = token.sources
     .flatMap((source) => resolvePrice({ ...token, sources: [source] }, inputs, undefined).usd ?? [])
-    .sort((a, b) => Number(a - b));
-  const [lowest = 0n, highest = 0n] = [prices[0], prices.at(-1)];
-  if ((highest - lowest) * 100n <= lowest * MAX_SPREAD_PERCENT) return [];
+    .sort(descending);
+  const [highest, lowest = 0n] = [alone[0], alone.at(-1)];
+  if (highest === undefined) return [];
   const result = `its sources disagree, from $${formatDecimal(lowest)} to $${formatDecimal(highest)}`;
-  return [warned(subject, result, "Check that each feed is for this token, and in the right currency.")];
+  const remedy = "A holding is a gap. Check that each feed is for this token, and in the right currency.";
+  return [warned(subject, result, remedy)];
 }
 
 function checkPrice(token: Token, price: Price, trials: SourceTrials, inputs: PriceInputs): Check[] {
@@ -60,6 +60,7 @@ function checkPrice(token: Token, price: Price, trials: SourceTrials, inputs: Pr
     return [(price.usd === null ? failed : warned)(subject, `${source}: ${reading.problem}`, remedy)];
   });
   if (price.usd === null) {
+    faults.push(...checkDispute(subject, token, inputs));
     if (faults.length > 0) return faults;
     const remedy = token.sources.some(({ config }) => config.kind === "defillama")
       ? "A holding is a gap. Add a feed, or use DefiLlama with SKY_ASC_DEFILLAMA=true."
@@ -70,7 +71,7 @@ function checkPrice(token: Token, price: Price, trials: SourceTrials, inputs: Pr
   const verdict = price.capped
     ? warned(subject, `${result}, held down by a cap`, "Check that the feed is for this token.")
     : passed(subject, result);
-  return [verdict, ...faults, ...checkSpread(subject, token, inputs)];
+  return [verdict, ...faults];
 }
 
 /** Resolves every price as the indexer would, across all the networks. */

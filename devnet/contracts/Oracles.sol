@@ -43,6 +43,10 @@ contract Feed {
         (answer, setAt) = (answer_, block.timestamp);
     }
 
+    function setTime(uint256 time) external {
+        setAt = time;
+    }
+
     function latestRoundData() external view returns (uint80, int256, uint256, uint256, uint80) {
         uint256 hour = block.timestamp - (block.timestamp % 1 hours);
         return (1, answer, setAt, selfUpdating && hour > setAt ? hour : setAt, 1);
@@ -77,6 +81,10 @@ contract ChronicleFeed {
 
     function init(uint256 value_) external {
         (value, pokedAt) = (value_, block.timestamp);
+    }
+
+    function setTime(uint256 time) external {
+        pokedAt = time;
     }
 
     function tryReadWithAge() external view returns (bool, uint256, uint256) {

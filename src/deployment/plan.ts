@@ -47,6 +47,7 @@ export interface TokenSource {
 
 export interface Token extends Omit<TokenConfig, "price"> {
   key: string;
+  priceTolerance: Fraction;
   sources: TokenSource[];
   defillamaCoin: string;
 }
@@ -99,7 +100,7 @@ function resolveTokens(deployment: Deployment, networkOf: (name: string) => Netw
   const tokens = new Map<string, Token>();
   const overrides = new Map(Object.entries(deployment.defillamaCoins));
   for (const config of inPricingOrder(deployment.tokens)) {
-    const { price, ...token } = config;
+    const { price, priceTolerance = deployment.priceTolerance, ...token } = config;
     const { name, chainId } = networkOf(token.network);
     const key = `${name}/${token.symbol}`;
     const sources = price.map((source, index) => ({
@@ -112,7 +113,14 @@ function resolveTokens(deployment: Deployment, networkOf: (name: string) => Netw
     }));
     const defillamaCoin =
       overrides.get(token.symbol) ?? `${DEFILLAMA_CHAINS[chainId] ?? networkKey(name)}:${token.address}`;
-    tokens.set(tokenKey(name, token.symbol), { ...token, network: name, key, sources, defillamaCoin });
+    tokens.set(tokenKey(name, token.symbol), {
+      ...token,
+      network: name,
+      key,
+      sources,
+      priceTolerance,
+      defillamaCoin,
+    });
   }
   return tokens;
 }

@@ -63,6 +63,7 @@ const tokenSchema = z.strictObject({
   address,
   decimals: wholeNumber.pipe(z.int().max(36)),
   price: priceSchema,
+  priceTolerance: share.optional(),
   secondOpinions: z.array(oneOfKinds([defillamaSchema, pragmaSchema])).default([]),
   note,
 });
@@ -101,6 +102,8 @@ export const deploymentSchema = z.strictObject({
   version: z.literal(DEPLOYMENT_VERSION, "must be 1; a later version needs a newer sky-asc").optional(),
   note,
   warningRatio: share.optional(),
+  /** How far a token's sources may differ. */
+  priceTolerance: share.prefault("2%"),
   readings: readingsSchema.default({}),
   /** DefiLlama's id for a symbol, on every network. */
   defillamaCoins: z.record(z.string(), coinId).default({}),

@@ -1,5 +1,6 @@
 import { stringToHex } from "viem";
 import { vat } from "../../abis/sky.js";
+import { isPlausibleAmount } from "../chain/limits.js";
 import { optional, type Reader, ReadFailure } from "../chain/reader.js";
 import type { Debt, Network, Plan } from "../deployment/plan.js";
 import type { Prime } from "../rules/prime.js";
@@ -16,7 +17,9 @@ export async function readDebt({ read }: Reader, debt: Debt, { mustExist = false
     read(debt.vat, vat.urns, ilk, debt.vault),
   ]);
   if (mustExist && rate === 0n) throw new ReadFailure(`the Vat has no ilk ${debt.ilk}`);
-  return (art * rate) / RAY;
+  const owed = (art * rate) / RAY;
+  if (!isPlausibleAmount(owed, 18)) throw new ReadFailure(`the Vat gives ${debt.ilk} an impossible debt`);
+  return owed;
 }
 
 /** By the debt's place in the plan. Null where the read failed, or the debt is on another network. */

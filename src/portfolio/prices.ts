@@ -1,6 +1,8 @@
+import { MAX_PRICE_DOLLARS } from "../chain/limits.js";
 import type { Plan, Token, TokenSource } from "../deployment/plan.js";
 import { RATE_ONE } from "../prices/source.js";
-import { type Usd, WAD } from "../rules/decimal.js";
+import { formatDecimal, multiplyDown, type Usd, WAD } from "../rules/decimal.js";
+import { descending } from "../support/collections.js";
 import type { PriceReadings, SourceReading } from "./price-readings.js";
 
 export interface Price {
@@ -35,22 +37,42 @@ function priceFrom(source: TokenSource, { readingOf, priceOf }: PriceInputs): Pr
   return { usd: total / RATE_ONE, source: source.config.kind, updatedAt, capped, problem: null };
 }
 
-/** The first fresh source wins. With none, the last good price stands, marked with the reasons. */
-export function resolvePrice(token: Token, inputs: PriceInputs, lastGood: Price | undefined): Price {
-  const problems: string[] = [];
-  for (const source of token.sources) {
-    const price = priceFrom(source, inputs);
-    if (typeof price !== "string") return price;
-    problems.push(price);
+/** A fixed price has observed nothing, and neither has a copy of one. */
+function isAssumed({ config, quotes: [quote] }: TokenSource, inputs: PriceInputs): boolean {
+  if (config.kind !== "sameAs" || !quote) return config.kind === "fixed";
+  const copied = quote.sources.find((source) => typeof priceFrom(source, inputs) !== "string");
+  return copied !== undefined && isAssumed(copied, inputs);
+}
+
+/** Why the first fresh price cannot be trusted. It holds no running figure, so that one dispute is one gap. */
+function doubtAbout(
+  { priceTolerance }: Token,
+  fresh: readonly { price: Price; isWitness: boolean }[],
+): string | undefined {
+  const witnesses = fresh[0]?.isWitness ? fresh.filter(({ isWitness }) => isWitness) : [];
+  const values = witnesses.map(({ price }) => price.usd ?? 0n).sort(descending);
+  const [highest = 0n, lowest = 0n] = [values[0], values.at(-1)];
+  if (highest - lowest > multiplyDown(lowest, priceTolerance)) {
+    const kinds = witnesses.map(({ price }) => price.source).join(", ");
+    return `its sources (${kinds}) disagree by more than ${formatDecimal(priceTolerance * 100n)}%`;
   }
+  return (fresh[0]?.price.usd ?? 0n) > MAX_PRICE_DOLLARS * WAD
+    ? "its source gives over $1 billion"
+    : undefined;
+}
+
+/** The first fresh source wins, unless another disputes it. Otherwise the last good price stands, with the reasons. */
+export function resolvePrice(token: Token, inputs: PriceInputs, lastGood: Price | undefined): Price {
+  const outcomes = token.sources.map((source) => ({ source, price: priceFrom(source, inputs) }));
+  const fresh = outcomes.flatMap(({ source, price }) =>
+    typeof price === "string" ? [] : { price, isWitness: !isAssumed(source, inputs) },
+  );
+  const doubt = doubtAbout(token, fresh);
+  if (fresh[0] && !doubt) return fresh[0].price;
+  const problems = outcomes.flatMap(({ price }) => (typeof price === "string" ? price : []));
   const { usd = null, source = "none", updatedAt = null, capped = false } = lastGood ?? {};
-  return {
-    usd,
-    source,
-    updatedAt,
-    capped,
-    problem: problems.join("; ") || "the deployment gives it no price source",
-  };
+  const problem = doubt ?? (problems.join("; ") || "the deployment gives it no price source");
+  return { usd, source, updatedAt, capped, problem };
 }
 
 /** Every token's price, from the newest readings of each network. */

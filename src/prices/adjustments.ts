@@ -1,4 +1,5 @@
 import { z } from "zod/v4";
+import { ReadFailure } from "../chain/reader.js";
 import { positiveDecimal, ratio, time } from "../input/fields.js";
 import { least, WAD } from "../rules/decimal.js";
 import { DAY } from "../support/time.js";
@@ -37,6 +38,7 @@ export function adjust(
   now: number,
   from: Omit<Observation, "rates"> = {},
 ): Observation {
+  if (rate === 0n) throw new ReadFailure("its rate rounds to zero");
   const raw = invert ? (RATE_ONE * RATE_ONE) / rate : rate;
   let capped = raw;
   if (cap !== undefined) capped = least(capped, toRate(cap, 18));

@@ -1,6 +1,7 @@
 import type { Address } from "viem";
 import { z } from "zod/v4";
 import { aggregator } from "../../abis/oracles.js";
+import { isInFuture } from "../chain/age.js";
 import { ReadFailure } from "../chain/reader.js";
 import { address, seconds } from "../input/fields.js";
 import { all } from "../support/async.js";
@@ -19,6 +20,8 @@ async function checkSequencer({ reader, sequencer }: PriceContext): Promise<void
   if (!sequencer) return;
   const [, isDown, changedAt] = await reader.read(sequencer.feed, aggregator.latestRoundData);
   if (isDown !== 0n || changedAt === 0n) throw new ReadFailure("the sequencer is down");
+  if (isInFuture(Number(changedAt), reader.timestamp))
+    throw new ReadFailure("the sequencer's feed is dated in the future");
   if (reader.timestamp - Number(changedAt) <= sequencer.graceSeconds) {
     throw new ReadFailure(`the sequencer has been back for less than ${sequencer.graceSeconds} seconds`);
   }

@@ -2,6 +2,7 @@ import { z } from "zod/v4";
 import { curvePool } from "../../abis/curve.js";
 import { erc20 } from "../../abis/tokens.js";
 import { ReadFailure } from "../chain/reader.js";
+import { confirmDecimals } from "../chain/token.js";
 import { address, tokenList } from "../input/fields.js";
 import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
@@ -15,19 +16,22 @@ export const curveLpSource = definePriceSource({
     coins: tokenList(2, 8),
   }),
   quotes: ({ coins }) => coins.map((symbol) => ({ symbol })),
-  async observe(config, { reader: { read }, token, tokenOf }) {
+  async observe(config, { reader, token, tokenOf }) {
+    const { read } = reader;
     const pool = config.pool ?? token.address;
     async function readReserve(symbol: string, index: number): Promise<bigint> {
       const [coin, balance] = await all([
         read(pool, curvePool.coins, BigInt(index)),
         read(pool, curvePool.balances, BigInt(index)),
+        confirmDecimals(reader, tokenOf(symbol)),
       ]);
       if (!sameAddress(coin, tokenOf(symbol).address))
         throw new ReadFailure(`coin ${index} of ${pool} is not ${symbol}`);
       return toRate(balance, tokenOf(symbol).decimals);
     }
-    const [supply, ...reserves] = await all([
+    const [supply, , ...reserves] = await all([
       read(token.address, erc20.totalSupply),
+      confirmDecimals(reader, token),
       ...config.coins.map(readReserve),
     ]);
     if (supply === 0n) throw new ReadFailure(`the pool ${pool} is empty`);

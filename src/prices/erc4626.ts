@@ -1,7 +1,9 @@
 import { z } from "zod/v4";
 import { erc4626 } from "../../abis/tokens.js";
 import { ReadFailure } from "../chain/reader.js";
+import { confirmDecimals } from "../chain/token.js";
 import { name } from "../input/fields.js";
+import { all } from "../support/async.js";
 import { adjust, adjustmentFields } from "./adjustments.js";
 import { definePriceSource, sourceSchema, toRate } from "./source.js";
 
@@ -14,7 +16,11 @@ export const erc4626Source = definePriceSource({
   quotes: ({ asset }) => [{ symbol: asset }],
   async observe(config, { reader, token, tokenOf }) {
     const shares = 10n ** BigInt(token.decimals + EXTRA_DIGITS);
-    const assets = await reader.read(token.address, erc4626.convertToAssets, shares);
+    const [assets] = await all([
+      reader.read(token.address, erc4626.convertToAssets, shares),
+      confirmDecimals(reader, token),
+      confirmDecimals(reader, tokenOf(config.asset)),
+    ]);
     if (assets === 0n) throw new ReadFailure(`the vault ${token.address} values its shares at zero`);
     return adjust(toRate(assets, tokenOf(config.asset).decimals + EXTRA_DIGITS), config, reader.timestamp);
   },

@@ -1,5 +1,6 @@
 import type { Address } from "viem";
 import { z } from "zod/v4";
+import { ageProblem } from "../chain/age.js";
 import { type Reader, ReadFailure } from "../chain/reader.js";
 import type { TokenInfo } from "../chain/token.js";
 import { name, note } from "../input/fields.js";
@@ -61,6 +62,6 @@ export const feedQuotes = ({ quote }: { quote?: string | undefined }): Quote[] =
 
 /** The message has no running age, so that one stale answer is one gap and not a new one at each heartbeat. */
 export function checkAge(feed: string, updatedAt: number, maxAgeSeconds: number, now: number): void {
-  if (now - updatedAt > maxAgeSeconds)
-    throw new ReadFailure(`${feed} is older than ${maxAgeSeconds} seconds`);
+  const problem = ageProblem(updatedAt, maxAgeSeconds, now);
+  if (problem) throw new ReadFailure(`${feed} ${problem}`);
 }

@@ -104,6 +104,68 @@ scenarios(
       expectPrice(scene, "RLUSD", { source: "chainlink" });
     },
 
+    async "a time in the future is stale, from a feed, an adapter's feed or the sequencer"(
+      scene,
+      { sequencer },
+    ) {
+      const { chain, network } = scene;
+      const feed = await chain.deploy("Feed", 8, cents(100), false);
+      const scribe = await chain.deploy("ChronicleFeed", 10n ** 18n);
+      const adapter = await chain.deploy("CapoAdapter", feed, cents(104));
+      await network.token("A1", 6, chainlink(feed));
+      await network.token("A2", 6, chainlink(scribe, { kind: "chronicle" }));
+      await network.token("A3", 6, chainlink(feed, { kind: "capo", adapter: adapter.address }));
+      const future = { usd: "1", stale: true, problem: expect.stringContaining("dated in the future") };
+      await scene.heartbeat();
+      const date = (time: number, ...feeds: (typeof feed)[]) =>
+        then(scene, async () => {
+          for (const each of feeds) await chain.send(DEPLOYER, each, "setTime", time);
+        });
+      await date(chain.timestamp * 1000, feed, scribe);
+      for (const symbol of ["A1", "A2", "A3"]) expectPrice(scene, symbol, future);
+      await date(chain.timestamp + 120, feed, scribe);
+      for (const symbol of ["A1", "A2", "A3"]) expectPrice(scene, symbol, { stale: false });
+      await date(chain.timestamp * 1000, sequencer);
+      expectPrice(scene, "A1", future);
+      await date(1, sequencer);
+    },
+
+    async "sources that disagree are a gap, and the last agreed price stands"(scene) {
+      const { chain, network } = scene;
+      const [first, second] = [
+        await chain.deploy("Feed", 8, cents(100), true),
+        await chain.deploy("Feed", 8, cents(99), true),
+      ];
+      const token = await network.token("B1", 6, [chainlink(first), chainlink(second)]);
+      await network.token("B2", 6, [chainlink(first, { cap: "1.04" }), chainlink(second)]);
+      await network.token("Par", 6);
+      await network.token("B3", 6, [
+        chainlink(first),
+        { kind: "sameAs", network: "Ethereum", symbol: "Par" },
+        { kind: "fixed", usd: "1" },
+      ]);
+      scene.list("disputed", "erc20", "Wallet", token, [token]);
+      await then(scene, () => network.fund(HOLDER, token, 1_000));
+      expectPrice(scene, "B1", { usd: "1", stale: false });
+      const problem = "its sources (chainlink, chainlink) disagree by more than 2%";
+      for (const [answer, alone] of [
+        [cents(1), { usd: "0.01", stale: false }],
+        [cents(100) * 10n ** 8n, { usd: "100000000", stale: false }],
+        [2n ** 255n - 1n, { usd: "100000000", problem: "its source gives over $1 billion" }],
+      ] as const) {
+        await then(scene, () => chain.send(DEPLOYER, first, "set", answer));
+        for (const symbol of ["B1", "B2"]) expectPrice(scene, symbol, { usd: "1", stale: true, problem });
+        expectPrice(scene, "B3", alone);
+        scene.check(({ position, gaps }) => {
+          expect(position("disputed", "B1").valueUsd).toBe("1000");
+          expect(gaps("disputed")).toEqual([expect.stringContaining(problem)]);
+        });
+      }
+      await chain.send(DEPLOYER, second, "set", cents(81));
+      await then(scene, () => chain.send(DEPLOYER, first, "set", cents(80)));
+      expectPrice(scene, "B1", { usd: "0.8", stale: false });
+    },
+
     async "a cap has no floor, in the deployment as in a CAPO adapter"(scene) {
       const { chain, network } = scene;
       const feed = await chain.deploy("Feed", 8, cents(100), true);

@@ -6,7 +6,7 @@ import type { Reply } from "../support/loopback.js";
 import { fakeDefillama, fakePragma } from "./services.js";
 
 const LIMITS = { priceTimeoutMs: 1_000, priceRetries: 1, priceRequestsPerSecond: 1_000 };
-const NOW = 1_800_000_000;
+const NOW = 1_700_000_000;
 
 describe("DefiLlama", () => {
   async function connect() {
@@ -40,6 +40,13 @@ describe("DefiLlama", () => {
       "/key/coins/prices/historical/1234",
       "/key/coins/prices/current",
     ]);
+  });
+
+  it("takes no price that is dated in the future", async () => {
+    const { fetchQuote } = await connect();
+    const inAnHour = Math.floor(Date.now() / 1000) + 3_600;
+    for (const time of [inAnHour, NOW * 1000])
+      expect(await fetchQuote("coingecko:usd-coin", time)).toBeUndefined();
   });
 
   it("tries again after a failure", async () => {
@@ -80,6 +87,7 @@ describe("Pragma", () => {
       "USDC/USD": [999_800, 6, NOW - 30, 5],
       "WSTETH/ETH": [120_000_000, 8, NOW - 90, 4],
       "ETH/USD": [250_000_000_000, 8, NOW, 9],
+      "EUR/USD": [11, 1, NOW * 1000, 3],
       "USD/MXN": [20, 0, NOW, 3],
     };
     const service = await fakePragma(medians as any, options);
@@ -112,6 +120,7 @@ describe("Pragma", () => {
 
   it.each([
     [{ pairs: ["DAI/USD"] }, "Pragma has no data for DAI/USD"],
+    [{ pairs: ["EUR/USD"] }, "EUR/USD is dated in the future"],
     [{ pairs: ["USDC/USD"], minSources: 6 }, "has 5 sources, fewer than 6"],
     [{ pairs: ["USDC/USD"], maxAgeSeconds: 29 }, "older than 29 seconds"],
     [{ pairs: ["USDC/USD"], entryPoint: "get_spot_median" }, "Pragma refused get_spot_median with error 21"],

@@ -1,6 +1,8 @@
 import { z } from "zod/v4";
+import { isInFuture } from "../../chain/age.js";
 import { parseDecimal } from "../../rules/decimal.js";
 import { entryOf } from "../../support/collections.js";
+import { nowSeconds } from "../../support/time.js";
 import type { CoinQuote } from "../source.js";
 import { createServiceClient, type ServiceLimits } from "./client.js";
 
@@ -47,7 +49,8 @@ export function createDefillamaApi(baseUrl: string, limits: ServiceLimits): Fetc
     });
     if (batch.coins.add(coin).size === MAX_COINS_PER_REQUEST) open.delete(timestamp);
     const { data } = coinSchema.safeParse((await batch.quotes).get(coin.toLowerCase()));
-    if (!data) return undefined;
+    // Judged here, since a stored answer must mean the same on any later day.
+    if (!data || isInFuture(data.timestamp, nowSeconds())) return undefined;
     const usd = parseDecimal(String(data.price));
     return { usd, timestamp: Math.floor(data.timestamp), confidence: data.confidence ?? undefined };
   };
