@@ -98,6 +98,23 @@ export const debtChange = onchainTable(
   (table) => ({ pk: primaryKey({ columns: [table.key, table.timestamp] }) }),
 );
 
+/** What an address that the deployment does not name took from a Prime in one block. Negative for what it gave. */
+export const unlistedFlow = onchainTable(
+  "unlisted_flow",
+  {
+    prime: text().notNull(),
+    network: text().notNull(),
+    counterparty: text().notNull(),
+    blockNumber: int8({ mode: "number" }).notNull(),
+    timestamp: seconds().notNull(),
+    usd: whole(),
+    transactionHash: text().notNull(),
+  },
+  (table) => ({
+    pk: primaryKey({ columns: [table.prime, table.network, table.counterparty, table.blockNumber] }),
+  }),
+);
+
 /** One row serves all six slack series, since rows are what indexing costs. */
 export const totalsChange = onchainTable(
   "totals_change",

@@ -14,11 +14,14 @@ export const aavePool = {
 
 export const morphoVaultV2 = {
   liquidityAdapter: parseAbiItem("function liquidityAdapter() view returns (address)"),
+  canSendShares: parseAbiItem("function canSendShares(address) view returns (bool)"),
+  canReceiveAssets: parseAbiItem("function canReceiveAssets(address) view returns (bool)"),
   liquidityData: parseAbiItem("function liquidityData() view returns (bytes)"),
 };
 
 export const morphoAdapter = {
   morphoVaultV1: parseAbiItem("function morphoVaultV1() view returns (address)"),
+  supplyShares: parseAbiItem("function supplyShares(bytes32) view returns (uint256)"),
   morpho: parseAbiItem("function morpho() view returns (address)"),
 };
 
@@ -72,4 +75,25 @@ export const erc7540 = {
   RedeemClaimable: parseAbiItem(
     "event RedeemClaimable(address indexed controller, uint256 indexed requestId, uint256 assets, uint256 shares)",
   ),
+};
+
+export const centrifuge = {
+  poolId: parseAbiItem("function poolId() view returns (uint64)"),
+  scId: parseAbiItem("function scId() view returns (bytes16)"),
+  priceLastUpdated: parseAbiItem("function priceLastUpdated() view returns (uint64)"),
+  manager: parseAbiItem("function manager() view returns (address)"),
+  baseManager: parseAbiItem("function baseManager() view returns (address)"),
+  spoke: parseAbiItem("function spoke() view returns (address)"),
+  investments: parseAbiItem(
+    "function investments(address vault, address investor) view returns (uint128 maxMint, uint128 maxWithdraw)",
+  ),
+  markersPricePoolPerShare: parseAbiItem(
+    "function markersPricePoolPerShare(uint64, bytes16) view returns (uint64 computedAt, uint64, uint64)",
+  ),
+};
+
+export const stakingRewards = {
+  stakingToken: parseAbiItem("function stakingToken() view returns (address)"),
+  Staked: parseAbiItem("event Staked(address indexed user, uint256 amount)"),
+  Withdrawn: parseAbiItem("event Withdrawn(address indexed user, uint256 amount)"),
 };

@@ -1,6 +1,8 @@
 import type { Backend } from "../src/api/backend.js";
 import { pricesAt } from "../src/api/queries/prices.js";
 import type { KnownState } from "../src/direct/tracker.js";
+import { FLOWS } from "../src/history/records.js";
+import { type Flows, NO_FLOWS } from "../src/portfolio/flows.js";
 import type { VenueState } from "../src/portfolio/venue-state.js";
 import { decodeJson } from "../src/support/json.js";
 
@@ -10,14 +12,18 @@ const VENUE_PREFIX = "venue ";
 export async function readKnownState(backend: Backend, indexedTo: number): Promise<KnownState> {
   const [rows, prices] = await Promise.all([
     backend.database.query<{ key: string; value: string }>(
-      `select key, value from ${backend.schema}.working_state where key like '${VENUE_PREFIX}%'`,
+      `select key, value from ${backend.schema}.working_state where key like '${VENUE_PREFIX}%' or key = '${FLOWS}'`,
     ),
     pricesAt(backend, backend.plan.tokens, indexedTo),
   ]);
+  const flows = rows.find(({ key }) => key === FLOWS);
   return {
     timestamp: indexedTo,
+    flows: flows ? decodeJson<Flows>(flows.value) : NO_FLOWS,
     venues: new Map(
-      rows.map(({ key, value }) => [key.slice(VENUE_PREFIX.length), decodeJson<VenueState>(value)]),
+      rows
+        .filter((row) => row !== flows)
+        .map(({ key, value }) => [key.slice(VENUE_PREFIX.length), decodeJson<VenueState>(value)]),
     ),
     prices: new Map(prices.map(({ token, basis, at, ...price }) => [token.key, price])),
   };

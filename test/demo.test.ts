@@ -22,7 +22,7 @@ it("says that it is a demo, has 90 whole days, and keeps ticking", async () => {
   expect(freshness.demo).toBe(true);
   expect(Math.floor((freshness.indexedTo - freshness.historyStart + 60) / DAY)).toBe(90);
   expect(assessments).toEqual(
-    ["Spark", "Grove", "Keel", "Obex", "Sky Core"].map((prime) => ({ prime, complete: true })),
+    ["Spark", "Grove", "Keel", "Obex", "Sky Core"].map((prime) => ({ prime, complete: prime !== "Keel" })),
   );
   await waitFor(
     "new blocks",
@@ -49,6 +49,18 @@ it("has a run on PSM3 and a depeg, each with its breach and its recovery", async
       cause: { venue: "spark-psm3", kind: "TRANSACTION" },
     },
   ]);
+});
+
+it("has a transfer over a bridge, and a venue that the deployment lacks", async () => {
+  const { freshness } = await demo.query("{ freshness { historyStart } }");
+  const { spark, keel, unlistedFlows } = await demo.query(
+    `query ($at: Timestamp) { spark: assessment(prime: "Spark", at: $at) { positions { inTransitTo amount } }
+      keel: assessment(prime: "Keel") { gaps { message } } unlistedFlows(prime: "Keel") { netUsd } }`,
+    { at: freshness.historyStart + 20 * DAY + 60 },
+  );
+  expect(spark.positions).toContainEqual({ inTransitTo: "Base", amount: "4000000" });
+  expect(keel.gaps).toEqual([{ message: expect.stringContaining("short of its debt by $4,000,000") }]);
+  expect(unlistedFlows).toEqual([{ netUsd: "4000000" }]);
 });
 
 it("answers the README's first query", async () => {

@@ -33,12 +33,14 @@ export function describeCure(cure: Cure | null, label = "Cure"): string | undefi
 }
 
 interface Change extends Record<"token" | "venue" | "network", string> {
+  inTransitTo?: string | null | undefined;
   deltaUsd: Usd;
 }
 
 /** Such as "USDC in spark-psm3 on Base fell by $5.00". */
-export const describeChange = ({ token, venue, network, deltaUsd }: Change): string =>
-  `${token} in ${venue} on ${network} ${deltaUsd < 0n ? "fell" : "rose"} by ${formatUsd(magnitude(deltaUsd))}`;
+export const describeChange = ({ token, venue, network, deltaUsd, inTransitTo }: Change): string =>
+  `${token} in ${venue} on ${network} ${deltaUsd < 0n ? "fell" : "rose"} by ${formatUsd(magnitude(deltaUsd))}` +
+  (inTransitTo ? `, in a transfer to ${inTransitTo}` : "");
 
 /** Indented JSON with each bigint as a decimal string, as the API writes it. */
 export const exactJson = (document: object): string =>

@@ -9,12 +9,15 @@ const DECIMALS = 18;
 export const checkDeclared = (plan: Plan, timestamp: number): Check[] =>
   plan.venues.flatMap(({ id, config }) => {
     if (config.kind !== "declared") return [];
-    const { amount, problem } = declarationAt(config, timestamp, DECIMALS);
+    const { amount, date, problem } = declarationAt(config, timestamp, DECIMALS);
     return problem
       ? warned(
           `venue ${id}`,
           problem,
           `Until its "amounts" are current, ${config.owner}'s figures are incomplete.`,
         )
-      : passed(`venue ${id}`, `${formatDecimal(amount)} ${config.tokens[0]}`);
+      : passed(
+          `venue ${id}`,
+          `${formatDecimal(amount)} ${config.tokens[0]}${date !== undefined && config.counterparty.length > 0 ? ", and its flows since" : ""}`,
+        );
   });

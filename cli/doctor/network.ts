@@ -7,6 +7,7 @@ import type { PriceContext } from "../../src/prices/source.js";
 import type { Settings } from "../../src/settings/read.js";
 import { all } from "../../src/support/async.js";
 import { isoTime, nowSeconds } from "../../src/support/time.js";
+import { hasEnded } from "../../src/venues/dates.js";
 import { type Check, failed, formatCount, passed, warned } from "./check.js";
 import { connect, type Endpoint, interrupted } from "./connection.js";
 import { type Estimate, estimateRequests } from "./estimate.js";
@@ -70,7 +71,9 @@ async function examine(
 
   // The reads come first, while even a pruning node still has the state of this block.
   const trial = createTrial(rpc, head);
-  const venues = indexedVenues(plan).filter((venue) => venue.network === network);
+  const venues = indexedVenues(plan).filter(
+    (venue) => venue.network === network && !hasEnded(venue.config, head.timestamp),
+  );
   const multicall = await checkMulticall(trial);
   const [sources, ...contracts] = await all([
     trySources(plan, network, trial, coinQuote),

@@ -59,7 +59,7 @@ export function createTrial(rpc: Rpc, { number, timestamp }: BlockRef): Trial {
 }
 
 /** Fields whose addresses need no code: a wallet, and free text. */
-const NOT_CONTRACTS = ["holder", "note", "id"];
+const NOT_CONTRACTS = ["holder", "pocket", "note", "id"];
 
 /** The contracts that an entry of the deployment names, so that a new kind needs no list here. */
 export function contractsIn(entry: unknown): Address[] {

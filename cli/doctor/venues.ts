@@ -49,6 +49,9 @@ function describeHoldings({ slots }: ChainVenue, holdings: readonly Holding[]): 
 async function tryReading({ reader }: Trial, subject: string, venue: ChainVenue): Promise<Check> {
   try {
     const holdings = venue.model.holdings(await venue.model.read(reader, undefined));
+    const problem = holdings.find((holding) => holding.problem)?.problem;
+    if (problem)
+      return warned(subject, problem, `It is a gap. Raise "maxAgeSeconds" if the fund prices less often.`);
     const flag = holdings.find((holding) => holding.flag)?.flag;
     if (flag) return warned(subject, flag, "Nothing to correct: the chain says so, and no figure changes.");
     return passed(subject, describeHoldings(venue, holdings));

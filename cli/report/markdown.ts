@@ -33,7 +33,12 @@ function summaryTable({ primes, rates }: Report): string {
 function leadingCause({ causes: [cause] }: ReportedBreach): string {
   if (!cause) return "-";
   const origin = cause.transactionHash ?? cause.kind.toLowerCase();
-  const names = { token: plain(cause.token), venue: plain(cause.venue), network: plain(cause.network) };
+  const names = {
+    token: plain(cause.token),
+    venue: plain(cause.venue),
+    network: plain(cause.network),
+    inTransitTo: cause.inTransitTo && plain(cause.inTransitTo),
+  };
   return `${formatUsd(cause.effectUsd)}: ${describeChange({ ...cause, ...names })} (${plain(origin)})`;
 }
 

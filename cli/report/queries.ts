@@ -43,7 +43,7 @@ const BREACHES = graphql(`query Breaches(
   breaches(prime: $prime, rulebook: $rulebook, from: $from, to: $to, first: 1000, after: $after) {
     items {
       id constraint openedAt closedAt worstSlack final complete
-      causes { kind venue token network deltaUsd effectUsd transactionHash }
+      causes { kind venue token network deltaUsd effectUsd transactionHash inTransitTo }
     }
     pageInfo { endCursor hasNextPage }
   }

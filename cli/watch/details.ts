@@ -23,7 +23,7 @@ const OPENING = graphql(`query Opening(
   $prime: String!, $rulebook: Rulebook!, $constraint: Constraint!, $from: Timestamp!, $to: Timestamp!
 ) {
   breaches(prime: $prime, rulebook: $rulebook, constraint: $constraint, from: $from, to: $to, first: 1) {
-    items { causes { venue token network deltaUsd effectUsd kind transactionHash } }
+    items { causes { venue token network deltaUsd effectUsd kind transactionHash inTransitTo } }
   }
 }`);
 

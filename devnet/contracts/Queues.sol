@@ -59,12 +59,17 @@ contract MaplePool is Vault {
     }
 }
 
-/// A Centrifuge vault. Its share token is a separate contract, with the asset's decimals.
+/// A Centrifuge vault that is also its own manager and Spoke. Its share token is a separate contract, with the asset's decimals.
 contract AsyncVault is Growing {
     Token public asset;
     Token public share;
-    mapping(address => uint256) public maxMint;
-    mapping(address => uint256) public maxWithdraw;
+    uint64 public constant poolId = 7;
+    bytes16 public constant scId = "A";
+    /// Zero: the share price is always new.
+    uint64 private pricedAt;
+    mapping(address => bool) private frozen;
+    mapping(address => uint256) private mintable;
+    mapping(address => uint256) private withdrawable;
     mapping(uint256 => mapping(address => uint256)) public pendingDepositRequest;
     mapping(uint256 => mapping(address => uint256)) public pendingRedeemRequest;
     mapping(uint256 => mapping(address => uint256)) public claimableCancelDepositRequest;
@@ -86,6 +91,39 @@ contract AsyncVault is Growing {
         return (shares * rate()) / RAY;
     }
 
+    function configure(uint64 pricedAt_, address holder, bool isFrozen) external {
+        (pricedAt, frozen[holder]) = (pricedAt_, isFrozen);
+    }
+
+    function baseManager() external view returns (address) {
+        return address(this);
+    }
+
+    function spoke() external view returns (address) {
+        return address(this);
+    }
+
+    /// The newer of the share's price and the asset's, and the asset's is always new here.
+    function priceLastUpdated() external view returns (uint64) {
+        return uint64(block.timestamp);
+    }
+
+    function markersPricePoolPerShare(uint64, bytes16) external view returns (uint64, uint64, uint64) {
+        return (pricedAt == 0 ? uint64(block.timestamp) : pricedAt, type(uint64).max, type(uint64).max);
+    }
+
+    function maxMint(address holder) external view returns (uint256) {
+        return frozen[holder] ? 0 : mintable[holder];
+    }
+
+    function maxWithdraw(address holder) external view returns (uint256) {
+        return frozen[holder] ? 0 : withdrawable[holder];
+    }
+
+    function investments(address, address holder) external view returns (uint256[10] memory fields) {
+        (fields[0], fields[1]) = (mintable[holder], withdrawable[holder]);
+    }
+
     function requestDeposit(uint256 assets) external {
         asset.burn(msg.sender, assets);
         pendingDepositRequest[0][msg.sender] += assets;
@@ -101,8 +139,8 @@ contract AsyncVault is Growing {
     function fulfil(address owner) external {
         (uint256 assets, uint256 shares) = (pendingDepositRequest[0][owner], pendingRedeemRequest[0][owner]);
         (pendingDepositRequest[0][owner], pendingRedeemRequest[0][owner]) = (0, 0);
-        maxMint[owner] += (assets * RAY) / rate();
-        maxWithdraw[owner] += convertToAssets(shares);
+        mintable[owner] += (assets * RAY) / rate();
+        withdrawable[owner] += convertToAssets(shares);
         if (assets > 0) emit DepositClaimable(owner, 0, assets, (assets * RAY) / rate());
         if (shares > 0) emit RedeemClaimable(owner, 0, convertToAssets(shares), shares);
     }
@@ -120,8 +158,8 @@ contract AsyncVault is Growing {
     }
 
     function claim() external {
-        (uint256 shares, uint256 assets) = (maxMint[msg.sender], maxWithdraw[msg.sender]);
-        (maxMint[msg.sender], maxWithdraw[msg.sender]) = (0, 0);
+        (uint256 shares, uint256 assets) = (mintable[msg.sender], withdrawable[msg.sender]);
+        (mintable[msg.sender], withdrawable[msg.sender]) = (0, 0);
         if (shares > 0) {
             share.mint(msg.sender, shares);
             emit Deposit(msg.sender, msg.sender, convertToAssets(shares), shares);

@@ -55,6 +55,15 @@ contract Vault is Token, Growing {
 contract MorphoVaultV2 is Vault {
     address public liquidityAdapter;
     bytes public liquidityData;
+    bool private isGateShut;
+
+    function shutGate(bool isShut) external {
+        isGateShut = isShut;
+    }
+
+    function canSendShares(address) external view returns (bool) {
+        return !isGateShut;
+    }
 
     function setAdapter(address adapter, bytes memory data) external {
         (liquidityAdapter, liquidityData) = (adapter, data);
@@ -79,9 +88,19 @@ contract MorphoMarketAdapter {
     uint128 private supplied;
     uint128 private borrowed;
     uint128 private ours;
+    bool private isBurned;
 
     function init(bytes memory marketParams, uint128 supplied_, uint128 borrowed_, uint128 ours_) external {
         (id, supplied, borrowed, ours) = (keccak256(marketParams), supplied_, borrowed_, ours_);
+    }
+
+    /// The adapter forgets its shares, while the market still shows them.
+    function burnShares() external {
+        isBurned = true;
+    }
+
+    function supplyShares(bytes32) external view returns (uint256) {
+        return isBurned ? 0 : uint256(ours) * 1e6;
     }
 
     function morpho() external view returns (address) {
@@ -148,5 +167,30 @@ contract AToken is Token, Growing {
     function withdraw(uint256 amount, address to) external {
         burn(msg.sender, (amount * RAY + rate() / 2) / rate());
         UNDERLYING_ASSET_ADDRESS.transfer(to, amount);
+    }
+}
+
+/// A staking farm, whose stake is no token and logs no Transfer.
+contract Farm {
+    Token public stakingToken;
+    mapping(address => uint256) public balanceOf;
+
+    event Staked(address indexed user, uint256 amount);
+    event Withdrawn(address indexed user, uint256 amount);
+
+    function init(Token token) external {
+        stakingToken = token;
+    }
+
+    function stake(uint256 amount) external {
+        balanceOf[msg.sender] += amount;
+        stakingToken.transferFrom(msg.sender, address(this), amount);
+        emit Staked(msg.sender, amount);
+    }
+
+    function withdraw(uint256 amount) external {
+        balanceOf[msg.sender] -= amount;
+        stakingToken.transfer(msg.sender, amount);
+        emit Withdrawn(msg.sender, amount);
     }
 }

@@ -14,7 +14,8 @@ export const M = 1_000_000;
 export const SPARK = walletOf("Spark ALM proxy");
 export const GROVE = walletOf("Grove ALM proxy");
 export const TRADER = walletOf("trader");
-const KEEL = walletOf("Keel ALM proxy");
+export const KEEL = walletOf("Keel ALM proxy");
+export const BASE_DOMAIN = 6;
 const RAY = 10n ** 27n;
 const Q96 = 1n << 96n;
 
@@ -231,6 +232,18 @@ async function openExempt(ethereum: DevNetwork, { usdc, usds, usdt, dai }: Token
   return { litePsm };
 }
 
+/** CCTP between the two chains, and a wallet for Spark to arrive in. */
+async function openBridge(ethereum: DevNetwork, base: DevNetwork, { baseUsdc }: Tokens) {
+  const [cctp, baseCctp] = [await ethereum.chain.deploy("CctpV2"), await base.chain.deploy("CctpV2")];
+  deskOf(base, "Spark", SPARK).list("base-usdc", "erc20", "ALM Proxy", baseUsdc, [baseUsdc]);
+  const ends = [
+    { network: ethereum.name, address: cctp.address, tokens: ["USDC"], id: 0 },
+    { network: base.name, address: baseCctp.address, tokens: ["USDC"], id: BASE_DOMAIN },
+  ];
+  // The story's blocks are eight hours apart.
+  return { cctp, baseCctp, bridges: [{ id: "cctp", kind: "cctpV2", ends, overdueAfterSeconds: DAY }] };
+}
+
 /** Deploys and funds everything in one block on each chain, and returns the deployment that describes it. */
 export async function setStage(ethereum: DevNetwork, base: DevNetwork) {
   const tokens = await listTokens(ethereum, base);
@@ -238,6 +251,7 @@ export async function setStage(ethereum: DevNetwork, base: DevNetwork) {
     ...(await openSpark(ethereum, base, tokens)),
     ...(await openGrove(ethereum, base, tokens)),
     ...(await openExempt(ethereum, tokens)),
+    ...(await openBridge(ethereum, base, tokens)),
   };
   for (const token of [tokens.usdc, tokens.usdt, tokens.susds, tokens.dai])
     await ethereum.fund(TRADER, token, 10_000 * M);
@@ -270,7 +284,11 @@ export async function setStage(ethereum: DevNetwork, base: DevNetwork) {
   }
   await Promise.all([ethereum.chain.mine(), base.chain.mine()]);
   const primes = ["Spark", "Grove", "Keel", "Obex", "Sky Core"].map(builtInPrime);
-  const deployment = { ...deploymentOf([ethereum, base], primes, { heartbeatBlocks: 2 }), debts };
+  const deployment = {
+    ...deploymentOf([ethereum, base], primes, { heartbeatBlocks: 2 }),
+    debts,
+    bridges: contracts.bridges,
+  };
   return { ethereum, base, ...tokens, ...contracts, deployment };
 }
 

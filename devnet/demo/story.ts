@@ -1,8 +1,8 @@
 import { DAY, HOUR } from "../../src/support/time.js";
 import { type Contract, DEPLOYER } from "../chain.js";
 import { seededRandom } from "../random.js";
-import type { DevToken } from "../world.js";
-import { GROVE, M, SPARK, type Stage, TRADER } from "./stage.js";
+import { type DevToken, walletOf } from "../world.js";
+import { BASE_DOMAIN, GROVE, KEEL, M, SPARK, type Stage, TRADER } from "./stage.js";
 
 export const STORY_DAYS = 90;
 const STEP_SECONDS = 8 * HOUR;
@@ -29,6 +29,14 @@ const priceUsdc =
 /** Each entry: the day, then what happens in each step from then on. */
 const PLOT: readonly (readonly [day: number, ...scenes: Scene[]])[] = [
   [12, ({ ethereum, aave, usdc }) => ethereum.chain.send(SPARK, aave, "withdraw", usdc.units(3 * M), SPARK)],
+  // Spark sends idle USDC to Base. For one step it is in transit, and no ASC.
+  [
+    20,
+    ({ ethereum, cctp, usdc }) =>
+      ethereum.chain.send(SPARK, cctp, "send", usdc, usdc.units(4 * M), BASE_DOMAIN, SPARK),
+    ({ base, baseCctp, baseUsdc }) =>
+      base.chain.send(DEPLOYER, baseCctp, "deliver", baseUsdc, baseUsdc.units(4 * M), SPARK, 0),
+  ],
   // A run on PSM3 drains Spark's resting ASC, until too much of its ASC is latent. Then the buyers return.
   [31, sellUsds(35), sellUsds(45), sellUsds(40), sellUsds(18)],
   [35, buyUsds(25), buyUsds(50), buyUsds(63)],
@@ -51,6 +59,12 @@ const PLOT: readonly (readonly [day: number, ...scenes: Scene[]])[] = [
     priceUsdc(93),
     priceUsdc(98),
     priceUsdc(100),
+  ],
+  // Keel lends to a venue that the deployment lacks, and falls short of its debt.
+  [
+    78,
+    ({ ethereum, usds }) =>
+      ethereum.chain.send(KEEL, usds, "transfer", walletOf("unlisted venue"), usds.units(4 * M)),
   ],
   [
     84,

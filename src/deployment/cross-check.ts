@@ -1,5 +1,10 @@
 import { nameKey, sameName } from "../rules/names.js";
+import { entryOf } from "../support/collections.js";
+import { type Dates, overlap } from "../venues/dates.js";
+import type { DeclaredVenue } from "../venues/declared.js";
 import { modelOf, type VenueConfig } from "../venues/kinds.js";
+import type { BridgeConfig } from "./bridge-schema.js";
+import type { KnownAnswer } from "./known-answers.js";
 import { MINTED_TOKEN, mintingVenueId } from "./minting.js";
 import {
   inPricingOrder,
@@ -10,6 +15,7 @@ import {
   tokenNetworkOf,
 } from "./references.js";
 import type { Deployment, TokenConfig } from "./schema.js";
+import { tenuresOf } from "./tenures.js";
 
 export type Path = readonly PropertyKey[];
 
@@ -23,7 +29,7 @@ export interface Problem {
 /** Finds what no single field shows: duplicates, double counting, dangling names and price cycles. */
 class CrossCheck {
   readonly problems: Problem[] = [];
-  private readonly taken = new Map<string, Path>();
+  private readonly taken = new Map<string, { path: Path; dates: Dates }[]>();
   private readonly tokens: Map<string, TokenConfig>;
 
   constructor(private readonly deployment: Deployment) {
@@ -56,16 +62,22 @@ class CrossCheck {
       this.claim(`venue ${mintingVenueId(ilk)}`, path, "would count the ilk's room twice, with");
       this.claim(`limit ${networkKey(network)} ${rateLimits}`, path, "would count one limit twice, with");
     }
+    for (const [index, bridge] of deployment.bridges.entries()) this.checkBridge(bridge, ["bridges", index]);
+    for (const [index, { network }] of deployment.counterparties.entries())
+      this.checkNetwork(network, ["counterparties", index, "network"]);
+    for (const [index, answer] of deployment.knownAnswers.entries())
+      this.checkAnswer(answer, ["knownAnswers", index]);
   }
 
   private report(path: Path, message: string, conflictsWith?: Path): void {
     this.problems.push({ path, message, conflictsWith });
   }
 
-  private claim(key: string, path: Path, message: string): void {
-    const earlier = this.taken.get(key);
-    if (earlier) this.report(path, message, earlier);
-    else this.taken.set(key, path);
+  private claim(key: string, path: Path, message: string, dates: Dates = {}): void {
+    const claims = entryOf(this.taken, key, () => []);
+    const earlier = claims.find((claim) => overlap(claim.dates, dates));
+    if (earlier) this.report(path, message, earlier.path);
+    else claims.push({ path, dates });
   }
 
   private checkNetwork(name: string, path: Path): boolean {
@@ -107,16 +119,93 @@ class CrossCheck {
         this.report([...path, index, "token"], `"${entry.token}" is not among the venue's tokens`);
       }
       const overlapping = skyDirect.findIndex(
-        ({ token, from, to = Number.POSITIVE_INFINITY }) =>
-          sameName(token, entry.token) && entry.from < to && from < (entry.to ?? Number.POSITIVE_INFINITY),
+        (other) => sameName(other.token, entry.token) && overlap(other, entry),
       );
       if (overlapping < index) this.report([...path, index], "overlaps the dates of", [...path, overlapping]);
     }
   }
 
+  private checkAnswer(answer: KnownAnswer, path: Path): void {
+    const { debts, venues } = this.deployment;
+    if (answer.kind === "balance") this.findToken(answer.network, answer.token, [...path, "token"]);
+    if (answer.kind === "debt" && !debts.some(({ ilk }) => ilk === answer.ilk))
+      this.report([...path, "ilk"], "is not among the debts");
+    if (answer.kind === "venue" && !venues.some(({ id, kind }) => id === answer.venue && kind !== "declared"))
+      this.report([...path, "venue"], "is no venue that is read from a chain");
+  }
+
+  private checkBridge({ id, kind, owner, ends }: BridgeConfig, path: Path): void {
+    this.claim(`bridge ${id}`, [...path, "id"], "repeats");
+    if (owner) this.checkOwner(owner, [...path, "owner"]);
+    if (!ends.some(({ address }) => address)) this.report([...path, "ends"], 'needs an "address" on one end');
+    for (const [index, { network, address, tokens }] of ends.entries()) {
+      const end = [...path, "ends", index];
+      if (!this.checkNetwork(network, [...end, "network"])) continue;
+      if (tokens.length !== ends[0]?.tokens.length)
+        this.report([...end, "tokens"], "must list as many as the first end");
+      for (const symbol of tokens) {
+        this.findToken(network, symbol, [...end, "tokens"]);
+        const key = `end ${kind} ${tokenKey(network, symbol)} ${address}`;
+        if (address) this.claim(key, [...end, "address"], "would count each transfer twice, with");
+      }
+    }
+  }
+
+  private checkLoan(venue: DeclaredVenue, path: Path): void {
+    const { network, owner, counterparty, flowTokens } = venue;
+    if (counterparty.length === 0) {
+      if (flowTokens.length > 0) this.report([...path, "flowTokens"], 'needs a "counterparty"');
+      return;
+    }
+    if (venue.ownerChanges.length > 0)
+      this.report(
+        [...path, "ownerChanges"],
+        'cannot go with a counterparty; end the venue with "to", and declare another',
+      );
+    const primeOf = (name: string) =>
+      this.deployment.primes.find((prime) =>
+        [prime.name, ...(prime.aliases ?? [])].some((known) => sameName(known, name)),
+      );
+    for (const key of [...venue.tokens, ...flowTokens].map((symbol) => tokenKey(network, symbol))) {
+      const isSeen = this.deployment.venues.some(
+        (other) =>
+          other.kind === "erc20" &&
+          primeOf(other.owner) === primeOf(owner) &&
+          tokenKey(other.network, other.tokens[0] ?? "") === key,
+      );
+      if (!isSeen)
+        this.report(
+          [...path, "counterparty"],
+          `needs an erc20 venue of ${owner} in ${key}, whose transfers it follows`,
+        );
+      for (const address of counterparty)
+        this.claim(
+          `loan ${primeOf(owner)?.name} ${key} ${address}`,
+          [...path, "counterparty"],
+          "would count each flow twice, with",
+          venue,
+        );
+    }
+  }
+
+  private checkTenures(venue: VenueConfig, path: Path): void {
+    for (const [index, { id, owner, from = 0, to }] of tenuresOf(venue).entries()) {
+      const place = index === 0 ? path : [...path, "ownerChanges", index - 1];
+      this.claim(`venue ${id}`, [...place, index === 0 ? "id" : "date"], "repeats");
+      this.checkOwner(owner, [...place, "owner"]);
+      if (to === undefined || from < to) continue;
+      if (index < venue.ownerChanges.length)
+        this.report([...path, "ownerChanges", index, "date"], "must be later than the date before it");
+      else
+        this.report(
+          [...path, "to"],
+          `must be later than ${index === 0 ? '"from"' : "the last change of owner"}`,
+        );
+    }
+  }
+
   private checkVenue(venue: VenueConfig, path: Path): void {
-    this.claim(`venue ${venue.id}`, [...path, "id"], "repeats");
-    this.checkOwner(venue.owner, [...path, "owner"]);
+    this.checkTenures(venue, path);
     this.checkSkyDirect(venue, [...path, "skyDirect"]);
     const network = tokenNetworkOf(venue);
     if (!this.checkNetwork(network, [...path, venue.kind === "declared" ? "priceNetwork" : "network"]))
@@ -125,6 +214,7 @@ class CrossCheck {
       this.findToken(network, symbol, [...path, "tokens", index]),
     );
     if (new Set(tokens).size < tokens.length) this.report([...path, "tokens"], "lists a token twice");
+    if (venue.kind === "declared") this.checkLoan(venue, path);
     if (venue.kind === "declared" || tokens.length < venue.tokens.length) return;
 
     if (venue.kind === "erc20" && tokens[0]?.address !== venue.address) {
@@ -134,7 +224,7 @@ class CrossCheck {
       );
     }
     for (const claim of modelOf(venue, tokens).claims ?? [`${venue.address} ${venue.holder}`]) {
-      this.claim(`holding ${networkKey(network)} ${claim}`, path, "counts the same holding as");
+      this.claim(`holding ${networkKey(network)} ${claim}`, path, "counts the same holding as", venue);
     }
   }
 }

@@ -21,6 +21,7 @@ export function mintingVenuesOf({ readings, debts }: Deployment): VenueConfig[] 
           address: rateLimits,
           holder: vault,
           tokens: [MINTED_TOKEN],
+          ownerChanges: [],
           skyDirect: [],
           vat,
           ilk,

@@ -3,12 +3,14 @@ import { type Classification, classify } from "../rules/classify.js";
 import type { Fraction } from "../rules/decimal.js";
 import type { PositionTraits } from "../rules/position.js";
 import { definePrime, findPrime, type Prime, withReadings } from "../rules/prime.js";
-import { DEFAULT_WARNING_RATIO, type Rulebook } from "../rules/rulebooks.js";
-import { unique } from "../support/collections.js";
+import { DEFAULT_WARNING_RATIO, type Rulebook, TRANSIT_PROTOCOL } from "../rules/rulebooks.js";
+import { entryOf, unique } from "../support/collections.js";
 import { present } from "../support/errors.js";
+import type { Dates } from "../venues/dates.js";
 import type { DeclaredVenue } from "../venues/declared.js";
 import type { Leg, VenueModel } from "../venues/kind.js";
 import { type ChainVenueConfig, modelOf, type VenueConfig } from "../venues/kinds.js";
+import { type Lane, lanesOf } from "./lanes.js";
 import { mintingVenuesOf } from "./minting.js";
 import {
   inPricingOrder,
@@ -19,6 +21,7 @@ import {
   tokenNetworkOf,
 } from "./references.js";
 import type { DebtConfig, Deployment, NetworkConfig, TokenConfig } from "./schema.js";
+import { tenuresOf } from "./tenures.js";
 import { validateDeployment } from "./validate.js";
 
 /** Everything that decides the rows, as plain JSON with no secrets. The indexer and each replica start from it. */
@@ -57,6 +60,8 @@ export interface PositionSlot extends PositionTraits {
   id: string;
   venue: string;
   asset: Token;
+  /** The network that these funds are crossing to. */
+  inTransitTo?: string | undefined;
   classification: Record<Rulebook, Classification>;
 }
 
@@ -74,7 +79,13 @@ export interface ChainVenue extends VenueBase {
   startBlock: number;
 }
 
-export type Venue = ChainVenue | (VenueBase & { config: DeclaredVenue; network?: undefined });
+/** What has left one network for another. The plan makes these from the bridges. */
+export interface TransitConfig extends Dates {
+  kind: "transit";
+  skyDirect: [];
+}
+
+export type Venue = ChainVenue | (VenueBase & { config: DeclaredVenue | TransitConfig; network?: undefined });
 
 export interface Debt extends Omit<DebtConfig, "owner" | "network"> {
   prime: Prime;
@@ -82,7 +93,7 @@ export interface Debt extends Omit<DebtConfig, "owner" | "network"> {
 }
 
 /** A deployment with its names resolved. */
-export interface Plan {
+export interface Plan extends Pick<Deployment, "debtTolerance" | "counterparties" | "knownAnswers"> {
   spec: PlanSpec;
   warningRatio: Fraction;
   networks: Network[];
@@ -91,6 +102,7 @@ export interface Plan {
   tokens: Token[];
   venues: Venue[];
   debts: Debt[];
+  lanes: Lane[];
   tokenOf(network: string, symbol: string): Token;
 }
 
@@ -125,6 +137,32 @@ function resolveTokens(deployment: Deployment, networkOf: (name: string) => Netw
   return tokens;
 }
 
+const classificationOf = (prime: Prime, traits: PositionTraits): PositionSlot["classification"] => ({
+  spec: classify(prime, traits, "spec"),
+  atlas: classify(prime, traits, "atlas"),
+});
+
+/** Funds keep the token, price and network that they left with. */
+function transitVenuesOf(lanes: readonly Lane[]): Venue[] {
+  const venues = new Map<string, Venue>();
+  for (const { venueId: id, prime, origin, destination } of lanes) {
+    const { token: asset, network } = origin;
+    const config: TransitConfig = { kind: "transit", skyDirect: [] };
+    const { slots } = entryOf(venues, id, () => ({
+      id,
+      prime,
+      networkName: network.name,
+      config,
+      slots: [],
+    }));
+    if (slots.some((slot) => slot.asset === asset)) continue;
+    const traits = { token: asset.symbol, protocol: TRANSIT_PROTOCOL, network: network.name };
+    const place = { id: `${id}/${asset.symbol}`, venue: id, inTransitTo: destination.network.name };
+    slots.push({ ...traits, ...place, asset, classification: classificationOf(prime, traits) });
+  }
+  return [...venues.values()];
+}
+
 export function createPlan(spec: PlanSpec): Plan {
   const deployment = validateDeployment(spec.deployment);
   const networks = deployment.networks.map((network): Network => {
@@ -152,7 +190,7 @@ export function createPlan(spec: PlanSpec): Plan {
         id: `${id}/${token.symbol}${rest.queued ? "/queued" : ""}`,
         venue: id,
         asset: tokenOf(tokenNetworkOf(config), token.symbol),
-        classification: { spec: classify(prime, traits, "spec"), atlas: classify(prime, traits, "atlas") },
+        classification: classificationOf(prime, traits),
       };
     };
     if (config.kind === "declared")
@@ -163,7 +201,11 @@ export function createPlan(spec: PlanSpec): Plan {
     return { id, prime, networkName, config, network, model, startBlock, slots: model.legs.map(slotOf) };
   }
 
-  const venues = [...deployment.venues, ...mintingVenuesOf(deployment)].map(resolveVenue);
+  const venues = [...deployment.venues.flatMap(tenuresOf), ...mintingVenuesOf(deployment)].map(resolveVenue);
+  const lanes = deployment.bridges.flatMap((bridge) =>
+    lanesOf(bridge, { primes, venues, tokenOf, networkOf }),
+  );
+  venues.push(...transitVenuesOf(lanes));
   for (const prime of primes) {
     prime.networks = unique([
       ...prime.networks,
@@ -176,7 +218,21 @@ export function createPlan(spec: PlanSpec): Plan {
     network: networkOf(network),
   }));
   const warningRatio = deployment.warningRatio ?? DEFAULT_WARNING_RATIO;
-  return { spec, warningRatio, networks, primes, tokens: [...tokens.values()], venues, debts, tokenOf };
+  const { debtTolerance, counterparties, knownAnswers } = deployment;
+  return {
+    spec,
+    warningRatio,
+    debtTolerance,
+    networks,
+    primes,
+    tokens: [...tokens.values()],
+    venues,
+    debts,
+    lanes,
+    counterparties,
+    knownAnswers,
+    tokenOf,
+  };
 }
 
 export const indexedNetworks = (plan: Plan): Network[] => plan.networks.filter((network) => network.indexed);

@@ -2,6 +2,7 @@ import { z } from "zod/v4";
 import {
   address,
   blockNumber,
+  decimal,
   name,
   note,
   oneOfKinds,
@@ -17,6 +18,8 @@ import { MAX_PCT_LATENT_ASC } from "../rules/prime.js";
 import { READINGS } from "../rules/readings.js";
 import { HOUR } from "../support/time.js";
 import { venueSchema } from "../venues/kinds.js";
+import { bridgeSchema } from "./bridge-schema.js";
+import { knownAnswerSchema } from "./known-answers.js";
 
 const DEPLOYMENT_VERSION = 1;
 
@@ -96,7 +99,16 @@ const readingsSchema = z.strictObject({
 });
 
 /** The lists that included files may add to. */
-export const LISTS = ["networks", "primes", "tokens", "venues", "debts"] as const;
+export const LISTS = [
+  "networks",
+  "primes",
+  "tokens",
+  "venues",
+  "debts",
+  "bridges",
+  "counterparties",
+  "knownAnswers",
+] as const;
 
 export const deploymentSchema = z.strictObject({
   version: z.literal(DEPLOYMENT_VERSION, "must be 1; a later version needs a newer sky-asc").optional(),
@@ -104,6 +116,10 @@ export const deploymentSchema = z.strictObject({
   warningRatio: share.optional(),
   /** How far a token's sources may differ. */
   priceTolerance: share.prefault("2%"),
+  /** Positions that fall short of the debt by more than both of these are a gap. */
+  debtTolerance: z
+    .strictObject({ share: share.prefault("2%"), usd: decimal.prefault("1000000"), note })
+    .prefault({}),
   readings: readingsSchema.default({}),
   /** DefiLlama's id for a symbol, on every network. */
   defillamaCoins: z.record(z.string(), coinId).default({}),
@@ -112,6 +128,10 @@ export const deploymentSchema = z.strictObject({
   tokens: z.array(tokenSchema).default([]),
   venues: z.array(venueSchema).default([]),
   debts: z.array(debtSchema).default([]),
+  bridges: z.array(bridgeSchema).default([]),
+  /** Addresses that take tokens for a known reason, and so are no unlisted flow. */
+  counterparties: z.array(z.strictObject({ network: name, address, note })).default([]),
+  knownAnswers: z.array(knownAnswerSchema).default([]),
 });
 
 export type Deployment = z.output<typeof deploymentSchema>;

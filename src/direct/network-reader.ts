@@ -8,8 +8,9 @@ import { ReadFailure } from "../chain/reader.js";
 import type { Rpc } from "../chain/rpc.js";
 import { indexedVenues, type Network, type Plan } from "../deployment/plan.js";
 import { readDebts } from "../portfolio/debt.js";
+import { searchFlows } from "../portfolio/flow-search.js";
 import { observePrices } from "../portfolio/price-readings.js";
-import { readVenue } from "../portfolio/venue-state.js";
+import { isFollowed, readVenue } from "../portfolio/venue-state.js";
 import type { PriceContext } from "../prices/source.js";
 import { all } from "../support/async.js";
 import { DAY, nowSeconds } from "../support/time.js";
@@ -18,6 +19,9 @@ import type { NetworkReading } from "./reading.js";
 /** A search of logs may go back to block zero, so one network gets this many requests for it in each period. */
 const LOG_REQUESTS = 12;
 const LOG_PERIOD_MS = 10 * 60_000;
+
+/** For what is in transit, and again for loans. A node that gives any range of logs needs about ten. */
+const FLOW_REQUESTS = 40;
 
 const NO_STORE: ReadStore = { get: async () => ({}), put() {} };
 
@@ -64,13 +68,26 @@ export class NetworkReader {
     return searchBlocks((number) => fetchBlock(this.rpc, number), head, timestamp, this.network.startBlock);
   }
 
-  /** `previous` spares searches, and its amounts stand for a venue that cannot be read. */
-  async read(block: BlockRef, previous: NetworkReading | undefined): Promise<NetworkReading> {
-    const { plan, network, reads, coinQuote } = this;
+  /** `previous` spares searches, and its amounts stand for a venue that cannot be read. History has the flows up to `knownTo`. */
+  async read(
+    block: BlockRef,
+    previous: NetworkReading | undefined,
+    knownTo?: number,
+  ): Promise<NetworkReading> {
+    const { plan, network, rpc, reads, coinQuote } = this;
     const venues = indexedVenues(plan).filter(
-      (venue) => venue.network === network && venue.startBlock <= block.number,
+      (venue) => venue.network === network && isFollowed(venue, block),
     );
-    const [prices, debts, states] = await all([
+    const [searches, prices, debts, states] = await all([
+      searchFlows({
+        plan,
+        network,
+        rpc,
+        head: block,
+        maxRequests: FLOW_REQUESTS,
+        knownTo,
+        previous: previous?.searches,
+      }),
       reads.run(block, "prices", (reader) => observePrices(plan, network, reader, coinQuote)),
       reads.run(block, "debts", (reader) => readDebts(plan, network, reader)),
       all(
@@ -84,6 +101,6 @@ export class NetworkReader {
         ),
       ),
     ]);
-    return { block, timestamp: block.timestamp, prices, debts, venues: new Map(states) };
+    return { block, timestamp: block.timestamp, prices, debts, searches, venues: new Map(states) };
   }
 }

@@ -1,6 +1,7 @@
 import type { BlockRef } from "../chain/blocks.js";
 import type { Plan } from "../deployment/plan.js";
 import type { DebtReadings } from "../portfolio/debt.js";
+import type { FlowSearch } from "../portfolio/flow-search.js";
 import type { Gap } from "../portfolio/gap.js";
 import { type Portfolio, valuePortfolio } from "../portfolio/portfolio.js";
 import type { PriceReadings } from "../portfolio/price-readings.js";
@@ -8,6 +9,8 @@ import type { Price } from "../portfolio/prices.js";
 import { venuesOf } from "../portfolio/prime.js";
 import type { VenueState } from "../portfolio/venue-state.js";
 import { formatDuration, isoTime } from "../support/time.js";
+import { isInForce } from "../venues/dates.js";
+import { flowsOf, type KnownFlows } from "./flows.js";
 
 /** All that one network held at one moment. */
 export interface NetworkReading {
@@ -17,6 +20,7 @@ export interface NetworkReading {
   venues: Map<string, VenueState>;
   prices: PriceReadings;
   debts: DebtReadings;
+  searches?: FlowSearch[] | undefined;
 }
 
 export interface NetworkOutcome {
@@ -36,6 +40,7 @@ export interface DirectReading {
   networks: Map<string, NetworkOutcome>;
   /** By the token's key. They stand where no source gives a fresh price. */
   lastPrices: Map<string, Price>;
+  knownFlows?: KnownFlows | undefined;
 }
 
 /** A chain that makes blocks on demand may rest for minutes. */
@@ -72,7 +77,10 @@ function doubtAbout(
 }
 
 /** The portfolio by the same code as history's, with a gap for each network that was not seen in full. */
-export function valueReading(plan: Plan, { timestamp, networks, lastPrices }: DirectReading): Portfolio {
+export function valueReading(
+  plan: Plan,
+  { timestamp, networks, lastPrices, knownFlows }: DirectReading,
+): Portfolio {
   const states = new Map([...networks.values()].flatMap(({ reading }) => [...(reading?.venues ?? [])]));
   const sources = plan.tokens.flatMap((token) => token.sources);
   // An old answer of a feed must not pass for a fresh one.
@@ -83,6 +91,7 @@ export function valueReading(plan: Plan, { timestamp, networks, lastPrices }: Di
   );
   const portfolio = valuePortfolio(plan, {
     timestamp,
+    flows: flowsOf(networks, timestamp, knownFlows),
     stateOf: (id) => states.get(id),
     pricesOn: (name) => failed.get(name) ?? networks.get(name)?.reading?.prices,
     debtsOn: (name) => (failed.has(name) ? undefined : networks.get(name)?.reading?.debts),
@@ -94,10 +103,10 @@ export function valueReading(plan: Plan, { timestamp, networks, lastPrices }: Di
     return message ? [{ network, message }] : [];
   });
   const primes = portfolio.primes.map((owner) => {
-    const venues = venuesOf(plan, owner.prime);
+    const venues = venuesOf(plan, owner.prime).filter(({ config }) => isInForce(config, timestamp));
     const own = doubts.filter((gap) => venues.some(({ network }) => network?.name === gap.network));
     // The network's one gap says it for each of its tokens whose last price stands.
-    const isRepeat = ({ network, venue, token }: Gap): boolean =>
+    const isRepeat = ({ network = "", venue, token }: Gap): boolean =>
       failed.has(network) &&
       own.some((gap) => gap.network === network) &&
       owner.positions.some(

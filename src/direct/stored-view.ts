@@ -9,7 +9,7 @@ import type { DirectView } from "./view.js";
 // Replicas poll only the small stamp, which is null while history is current.
 
 /** Raise it when a field of the stored view changes. The code's hash covers what the venues and prices put in it. */
-const FORMAT = 1;
+const FORMAT = 2;
 
 type Entries<Map> = Map extends ReadonlyMap<infer Key, infer Value> ? [Key, Value][] : never;
 type StoredNetwork = Omit<NetworkOutcome, "reading"> & {
@@ -18,6 +18,7 @@ type StoredNetwork = Omit<NetworkOutcome, "reading"> & {
 
 interface StoredParts extends Pick<DirectView, "sightings" | "until"> {
   timestamp: number;
+  knownFlows: DirectView["reading"]["knownFlows"];
   networks: [string, StoredNetwork][];
   lastPrices: Entries<DirectView["reading"]["lastPrices"]>;
 }
@@ -44,6 +45,7 @@ export async function saveView(
     ]);
     const parts: StoredParts = {
       timestamp: reading.timestamp,
+      knownFlows: reading.knownFlows,
       networks,
       lastPrices: [...reading.lastPrices],
       sightings,
@@ -67,11 +69,13 @@ export async function loadView(
     known && JSON.stringify(known.plan.spec) === JSON.stringify(stored.spec)
       ? known.plan
       : createPlan(stored.spec);
-  const { timestamp, networks, lastPrices, sightings, until } = decodeJson<StoredParts>(stored.parts);
+  const { timestamp, networks, lastPrices, knownFlows, sightings, until } = decodeJson<StoredParts>(
+    stored.parts,
+  );
   const outcomes = networks.map(([name, { reading, ...rest }]): [string, NetworkOutcome] => [
     name,
     { ...rest, reading: reading && { ...reading, venues: new Map(reading.venues) } },
   ]);
-  const reading = { timestamp, networks: new Map(outcomes), lastPrices: new Map(lastPrices) };
+  const reading = { timestamp, networks: new Map(outcomes), lastPrices: new Map(lastPrices), knownFlows };
   return { plan, reading, portfolio: valueReading(plan, reading), sightings, until };
 }

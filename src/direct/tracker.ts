@@ -1,11 +1,14 @@
 import type { BlockRef } from "../chain/blocks.js";
 import { ReadFailure } from "../chain/reader.js";
 import { indexedVenues, type Plan, type Venue } from "../deployment/plan.js";
+import type { Flows } from "../portfolio/flows.js";
 import type { Price } from "../portfolio/prices.js";
 import type { VenueState } from "../portfolio/venue-state.js";
 import type { Settings } from "../settings/read.js";
 import { encodeJson } from "../support/json.js";
+import { DAY } from "../support/time.js";
 import { describeFailure } from "./connect.js";
+import type { KnownFlows } from "./flows.js";
 import type { NetworkReader } from "./network-reader.js";
 import { type NetworkOutcome, newestOf, valueReading } from "./reading.js";
 import { type Sighting, sightingsIn } from "./sightings.js";
@@ -20,6 +23,7 @@ export interface KnownState {
   timestamp: number;
   venues: ReadonlyMap<string, VenueState>;
   prices: ReadonlyMap<string, Price>;
+  flows: Flows;
 }
 
 const identityOf = ({ config, slots }: Venue): string =>
@@ -31,6 +35,7 @@ export class Tracker {
   hasNews = false;
   private readonly outcomes = new Map<string, NetworkOutcome>();
   private readonly busy = new Set<NetworkReader>();
+  private knownFlows: KnownFlows | undefined;
   private last = { timestamp: 0, prices: new Map<string, Price>(), sightings: [] as Sighting[] };
 
   constructor(
@@ -82,7 +87,8 @@ export class Tracker {
     return [...this.outcomes.values()].some(({ reading }) => (reading?.timestamp ?? 0) < timestamp);
   }
 
-  learn({ timestamp, venues, prices }: KnownState): void {
+  learn({ timestamp, venues, prices, flows }: KnownState): void {
+    if (timestamp >= (this.knownFlows?.timestamp ?? 0)) this.knownFlows = { timestamp, flows };
     const states = indexedVenues(this.plan).map((venue): [Venue, VenueState | undefined] => [
       venue,
       venues.get(venue.id),
@@ -110,8 +116,14 @@ export class Tracker {
       const known = this.outcomes.get(name)?.reading;
       const highest = Math.max(...[...(known?.venues.values() ?? [])].map(({ readAt }) => readAt));
       if (head.number < highest) throw new ReadFailure(`its node has fallen back to block ${head.number}`);
+      // Every search for transfers goes back a day at least, so history that is older would spare nothing.
+      const knownTo = this.knownFlows?.timestamp ?? 0;
+      const isRecent = head.timestamp - knownTo < DAY;
       this.outcomes.set(name, {
-        reading: known?.block?.hash === head.hash ? known : await reader.read(head, known),
+        reading:
+          known?.block?.hash === head.hash
+            ? known
+            : await reader.read(head, known, isRecent ? knownTo : undefined),
       });
     } catch (error) {
       this.outcomes.set(name, {
@@ -132,7 +144,8 @@ export class Tracker {
   view(indexedTo: number | undefined): DirectView | undefined {
     const { plan, last } = this;
     this.hasNews = false;
-    const reading = newestOf(this.outcomes, new Map(last.prices), this.settings.maxLagSeconds);
+    const newest = newestOf(this.outcomes, new Map(last.prices), this.settings.maxLagSeconds);
+    const reading = { ...newest, knownFlows: this.knownFlows };
     const { timestamp } = reading;
     if (timestamp < (indexedTo ?? 1)) return undefined;
     const portfolio = valueReading(plan, reading);

@@ -28,3 +28,6 @@ export const decodeMoves = (text: string): Move[] =>
 
 /** The key in `working_state` of how often alerts that may have been served were changed in place. */
 export const AMENDMENTS = "amendments";
+
+/** The key in `working_state` of what is on a bridge, and of the loans. */
+export const FLOWS = "flows";

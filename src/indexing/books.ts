@@ -1,21 +1,27 @@
 import { type ChainVenue, indexedNetworks, type Network, type Plan, type Venue } from "../deployment/plan.js";
 import type { MoveCause } from "../history/records.js";
+import type { DebtReadings } from "../portfolio/debt.js";
+import type { BlindSpot, FlowEvent } from "../portfolio/flows.js";
 import type { PriceReadings } from "../portfolio/price-readings.js";
-import { type Valuation, valueVenue } from "../portfolio/valuation.js";
+import { primeGaps } from "../portfolio/prime.js";
+import { type Valuation, type ValuationInputs, valueVenue } from "../portfolio/valuation.js";
 import type { VenueState } from "../portfolio/venue-state.js";
+import type { Usd } from "../rules/decimal.js";
 import { declarationDates } from "../venues/declared.js";
 import { DebtBook } from "./debt-book.js";
+import { FlowBook } from "./flow-book.js";
 import { Judge } from "./judge.js";
 import { Ledger } from "./ledger.js";
 import { PriceBook } from "./price-book.js";
 import type { Rows } from "./rows.js";
+import { UnlistedBook } from "./unlisted-book.js";
 import { StoredMap } from "./working-state.js";
 
 /** The dates at which a venue's value changes with no help from a chain, latest first. */
 function scheduleOf(plan: Plan): { at: number; venue: Venue }[] {
   const entries = plan.venues.flatMap((venue) => {
-    const dates = venue.config.skyDirect.flatMap(({ from, to }) => [from, to]);
-    if (!venue.network) dates.push(...declarationDates(venue.config));
+    const dates = [venue.config, ...venue.config.skyDirect].flatMap(({ from, to }) => [from, to]);
+    if (venue.config.kind === "declared") dates.push(...declarationDates(venue.config));
     return dates.flatMap((at) => (at === undefined ? [] : [{ at, venue }]));
   });
   return entries.sort((a, b) => b.at - a.at);
@@ -25,7 +31,9 @@ function scheduleOf(plan: Plan): { at: number; venue: Venue }[] {
 export class Books {
   readonly venues = new StoredMap<VenueState>("venue ");
   readonly prices: PriceBook;
-  readonly debts: DebtBook;
+  readonly unlisted: UnlistedBook;
+  private readonly debts: DebtBook;
+  private readonly flows: FlowBook;
   private readonly ledger: Ledger;
   private readonly judge: Judge;
   private schedule: { at: number; venue: Venue }[];
@@ -35,7 +43,12 @@ export class Books {
   constructor(private readonly plan: Plan) {
     this.prices = new PriceBook(plan);
     this.debts = new DebtBook(plan);
-    this.ledger = new Ledger(plan);
+    this.flows = new FlowBook(plan);
+    this.unlisted = new UnlistedBook(plan, this.prices.priceOf);
+    this.ledger = new Ledger(plan, (prime, ofVenue) => [
+      ...primeGaps(prime, this.inputs(), ofVenue),
+      ...this.debts.gapsOf(prime),
+    ]);
     this.judge = new Judge(plan);
     this.schedule = scheduleOf(plan);
   }
@@ -50,26 +63,66 @@ export class Books {
     );
     await this.prices.load(rows);
     await this.debts.load(rows);
+    await this.flows.load(rows);
+    await this.unlisted.load(rows);
     await this.ledger.load(rows, (venue) => this.value(venue));
     await this.judge.load(rows);
     this.hasStarted = this.judge.hasStarted;
   }
 
+  private inputs(): ValuationInputs {
+    const { plan, now: timestamp, prices, flows } = this;
+    return {
+      plan,
+      timestamp,
+      flows: flows.flows,
+      priceOf: prices.priceOf,
+      stateOf: (id) => this.venues.get(id),
+    };
+  }
+
   private value(venue: Venue): Valuation {
-    return valueVenue(venue, this.venues.get(venue.id), this.prices.priceOf, this.now);
+    return valueVenue(venue, this.inputs());
   }
 
   /** A date in the deployment takes effect with the first event at or after it, so that no past second is rewritten. */
   advanceTo(timestamp: number): void {
+    const hasDeadline = this.flows.hasDeadline(this.now, timestamp);
+    const due = hasDeadline ? this.flows.busy() : [];
     this.now = timestamp;
-    for (let due = this.schedule.at(-1); due && due.at <= timestamp; due = this.schedule.at(-1)) {
+    for (let next = this.schedule.at(-1); next && next.at <= timestamp; next = this.schedule.at(-1)) {
       this.schedule.pop();
-      this.revalue(due.venue, { kind: "SCHEDULE" });
+      due.push(next.venue);
     }
+    for (const venue of due) this.revalue(venue, { kind: "SCHEDULE" });
+    if (this.hasStarted && (hasDeadline || due.length > 0)) this.ledger.touch(this.plan.primes);
   }
 
-  revalue(venue: Venue, cause: MoveCause): void {
-    if (this.hasStarted) this.ledger.stage(venue, this.value(venue), cause, this.now);
+  /** Returns what the venue gained. */
+  revalue(venue: Venue, cause: MoveCause): Usd {
+    return this.hasStarted ? this.ledger.stage(venue, this.value(venue), cause, this.now) : 0n;
+  }
+
+  async moveFlows(
+    rows: Rows,
+    events: readonly FlowEvent[],
+    cause: MoveCause,
+    blind: readonly BlindSpot[] = [],
+  ): Promise<void> {
+    if (events.length + blind.length === 0) return;
+    for (const venue of await this.flows.update(rows, events, blind, this.hasStarted ? this.now : undefined))
+      this.revalue(venue, cause);
+    if (this.hasStarted && blind.length > 0) this.ledger.touch(this.plan.primes);
+  }
+
+  /** Comes after the positions and prices of the same block. */
+  async updateDebts(rows: Rows, network: Network, readings: DebtReadings): Promise<void> {
+    await this.debts.update(rows, network, readings, this.now);
+    if (this.hasStarted) await this.compareDebts(rows, network);
+  }
+
+  private async compareDebts(rows: Rows, network: Network): Promise<void> {
+    this.ledger.touch(await this.debts.compare(rows, network, (prime) => this.ledger.positionsUsd(prime)));
   }
 
   /** Whether the venue has just come to hold a token that has never had a price, such as a vault younger than the heartbeat. */
@@ -95,8 +148,11 @@ export class Books {
     const changed = await this.prices.update(rows, network, readings, this.now);
     for (const venue of opening) this.revalue(venue, { kind: "OPENING" });
     for (const venue of changed.size > 0 ? this.plan.venues : []) {
-      if (venue.slots.some(({ asset }) => changed.has(asset))) this.revalue(venue, { kind: "PRICE" });
+      if (venue.config.kind !== "transit" && venue.slots.some(({ asset }) => changed.has(asset)))
+        this.revalue(venue, { kind: "PRICE" });
     }
+    // Shares in transit also follow their vault's own price.
+    for (const venue of this.flows.busy()) this.revalue(venue, { kind: "PRICE" });
   }
 
   /** Ends an event. Nothing is judged until every network's opening balances are in. */
@@ -110,9 +166,12 @@ export class Books {
       )
         return;
       this.hasStarted = true;
-      this.ledger.touchAll();
+      // History opens with a point for every Prime, also for one that has no venue.
+      this.ledger.touch(this.plan.primes);
       for (const venue of this.plan.venues) this.revalue(venue, { kind: "OPENING" });
+      for (const network of opened) await this.compareDebts(rows, network);
     }
+    await this.unlisted.commit(rows);
     for (const state of await this.ledger.commit(rows, this.now))
       await this.judge.judge(rows, state, this.now);
   }

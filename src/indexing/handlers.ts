@@ -10,7 +10,7 @@ import { settleBatch } from "./working-state.js";
 export interface PonderEvent {
   id: string;
   block: { number: bigint; hash: Hex; timestamp: bigint };
-  log: { address: Address; topics: readonly Hex[] };
+  log: { address: Address; topics: readonly Hex[]; logIndex: number };
   args: unknown;
   transaction?: { hash: Hex };
 }

@@ -1,13 +1,24 @@
 import type { Address, Hex } from "viem";
+import { erc20 } from "../../abis/tokens.js";
 import type { BlockRef } from "../chain/blocks.js";
 import type { ChainVenue, Plan } from "../deployment/plan.js";
 import { Orphaned } from "../follower/follower.js";
 import { isHeartbeat } from "../follower/watchlist.js";
 import { readDebts } from "../portfolio/debt.js";
+import { blindSpotsOf, logIdOf, searchFlows } from "../portfolio/flow-search.js";
+import { eventsOf } from "../portfolio/listeners.js";
 import { observePrices, type PriceReadings } from "../portfolio/price-readings.js";
-import { applyLog, isIgnored, mayReadOnLog, readVenue, type VenueState } from "../portfolio/venue-state.js";
+import {
+  applyLog,
+  isFollowed,
+  isIgnored,
+  mayReadOnLog,
+  readVenue,
+  type VenueState,
+} from "../portfolio/venue-state.js";
 import type { PriceContext } from "../prices/source.js";
 import { all } from "../support/async.js";
+import { hasEnded } from "../venues/dates.js";
 import { audit, type Doubt, recordDoubt } from "./audit.js";
 import { Books } from "./books.js";
 import type { NetworkLink } from "./network-link.js";
@@ -23,7 +34,7 @@ export interface BlockEvent {
 }
 
 export interface LogEvent extends BlockEvent {
-  log: { address: Address; topics: readonly Hex[] };
+  log: { address: Address; topics: readonly Hex[]; logIndex: number };
   args: unknown;
   transactionHash: Hex | undefined;
 }
@@ -31,6 +42,13 @@ export interface LogEvent extends BlockEvent {
 // Read tasks, beside the venues' ids. A deployment's names hold no control characters.
 const PRICES = "\0prices";
 const DEBTS = "\0debts";
+
+/** Enough for two years of Ethereum at 10,000 blocks a request. A search that needs more is a gap. */
+const MAX_SEARCH_REQUESTS = 1_000;
+
+/** What was under way or lent before such a block is found by a search, which takes in that block's logs too. */
+const opensWithSearch = ({ network }: NetworkLink, block: BlockRef): boolean =>
+  block.number === network.startBlock && !network.emptyBeforeStart;
 
 const timeOfEvent = (id: string): number => Number(id.slice(0, 10));
 
@@ -87,18 +105,22 @@ export class Indexer {
 
   async onLog(rows: Rows, link: NetworkLink, event: LogEvent): Promise<void> {
     const { block, args, transactionHash } = event;
-    const routes = link.router(event.log, block.number);
-    if (routes.length === 0) return;
+    const routes = link.router(event.log, block.number).filter(({ venue }) => isFollowed(venue, block));
+    const listeners = opensWithSearch(link, block) ? [] : link.listenersTo(event.log, block.number);
+    if (routes.length + listeners.length === 0) return;
+    const heard = { id: logIdOf({ ...event.log, transactionHash }), block, args, transactionHash };
     await this.step(rows, event, async (books) => {
       link.lookAhead.afterLog(block.number, ({ venue, subscription }) => {
         const state = books.venues.get(venue.id);
-        return mayReadOnLog(state) && !isIgnored(subscription, state);
+        return (
+          !hasEnded(venue.config, block.timestamp) && mayReadOnLog(state) && !isIgnored(subscription, state)
+        );
       });
       const updates = routes.map(({ venue, subscription }) => ({
         venue,
         logged: subscription.tally?.change(args),
         next:
-          applyLog(books.venues.get(venue.id), subscription, args, block.number) ??
+          applyLog(venue, books.venues.get(venue.id), subscription, args, block.number) ??
           this.readVenue(link, block, venue, books),
       }));
       // Awaited together, so that no failed read goes unhandled while another is in flight.
@@ -109,9 +131,16 @@ export class Indexer {
         if (state === before) continue;
         await books.venues.set(rows, venue.id, state);
         const isUnpriced = books.awaitsFirstPrice(venue);
-        books.revalue(venue, { kind: "TRANSACTION", transactionHash });
+        const gain = books.revalue(venue, { kind: "TRANSACTION", transactionHash });
+        if (venue.config.kind !== "erc20") books.unlisted.noteGain(venue.prime, link.network, heard, gain);
         if (isUnpriced) await books.reprice(rows, link.network, await this.readPrices(link, block), []);
       }
+      for (const { venue, subscription } of routes)
+        if (venue.config.kind === "erc20" && subscription.event === erc20.Transfer)
+          books.unlisted.noteTransfer(venue, heard);
+      const events = eventsOf(listeners, heard);
+      await books.moveFlows(rows, events, { kind: "TRANSACTION", transactionHash });
+      for (const flow of events) if (flow.type === "departure") books.unlisted.noteDeparture(flow, heard);
       return [];
     });
   }
@@ -139,8 +168,8 @@ export class Indexer {
   ): Promise<void> {
     const { block } = event;
     const { network, reads } = link;
-    const venues = link.venues.filter(({ startBlock }) =>
-      occasion === "opening" ? startBlock === block.number : startBlock <= block.number,
+    const venues = link.venues.filter(
+      (venue) => isFollowed(venue, block) && (occasion !== "opening" || venue.startBlock === block.number),
     );
     await this.step(rows, event, async (books) => {
       const [prices, debts, states] = await all([
@@ -165,8 +194,24 @@ export class Indexer {
         if (isOpening) opening.push(venue);
         else books.revalue(venue, { kind: "DRIFT" });
       }
+      if (occasion === "heartbeat" && opensWithSearch(link, block)) {
+        const { plan } = this;
+        const searches = await searchFlows({
+          plan,
+          network,
+          rpc: link.rpc,
+          head: block,
+          maxRequests: MAX_SEARCH_REQUESTS,
+        });
+        await books.moveFlows(
+          rows,
+          searches.flatMap(({ events }) => events),
+          { kind: "OPENING" },
+          blindSpotsOf(searches),
+        );
+      }
       await books.reprice(rows, network, prices, opening);
-      await books.debts.update(rows, network, debts, block.timestamp);
+      await books.updateDebts(rows, network, debts);
       return doubts;
     });
   }

@@ -2,8 +2,9 @@ import { gapChange, positionChange } from "../../ponder.schema.js";
 import type { Plan, PositionSlot, Venue } from "../deployment/plan.js";
 import { decodeMoves, encodeMoves, type Move, type MoveCause } from "../history/records.js";
 import type { Gap } from "../portfolio/gap.js";
-import { primeGaps, primeTotals, slotsOf } from "../portfolio/prime.js";
+import { primeTotals, slotsOf } from "../portfolio/prime.js";
 import type { Valuation, ValuedPosition } from "../portfolio/valuation.js";
+import type { Usd } from "../rules/decimal.js";
 import type { Prime } from "../rules/prime.js";
 import type { Rulebook } from "../rules/rulebooks.js";
 import type { Totals } from "../rules/totals.js";
@@ -41,7 +42,11 @@ export class Ledger {
   private readonly touched = new Set<Prime>();
   private readonly regapped = new Set<Prime>();
 
-  constructor(private readonly plan: Plan) {
+  constructor(
+    private readonly plan: Plan,
+    /** All of a Prime's gaps, given those of its venues. */
+    private readonly gapsOf: (prime: Prime, ofVenue: (venue: Venue) => readonly Gap[]) => Gap[],
+  ) {
     this.slotsOf = new Map(plan.primes.map((prime) => [prime, slotsOf(plan, prime)]));
   }
 
@@ -61,15 +66,23 @@ export class Ledger {
     return this.positions.latest(slot.id)?.amount ?? 0n;
   }
 
-  /** History opens with a point for every Prime, also for one that has no venue. */
-  touchAll(): void {
-    for (const prime of this.plan.primes) {
+  /** With what is staged. */
+  positionsUsd(prime: Prime): Usd {
+    const valueIn = ({ id }: PositionSlot) => this.staged.get(id)?.position ?? this.positions.latest(id);
+    return primeTotals(this.slotsOf.get(prime) ?? [], valueIn).spec.collateralPortfolio;
+  }
+
+  /** Has these Primes judged again, and their gaps listed anew. */
+  touch(primes: readonly Prime[]): void {
+    for (const prime of primes) {
       this.touched.add(prime);
       this.regapped.add(prime);
     }
   }
 
-  stage(venue: Venue, { positions, gaps }: Valuation, cause: MoveCause, now: number): void {
+  /** Returns what the venue gained. */
+  stage(venue: Venue, { positions, gaps }: Valuation, cause: MoveCause, now: number): Usd {
+    let gain = 0n;
     this.touched.add(venue.prime);
     if (gaps.length > 0 || this.venueGaps.get(venue)?.length) this.regapped.add(venue.prime);
     this.venueGaps.set(venue, gaps);
@@ -90,7 +103,9 @@ export class Ledger {
         moves.push({ ...cause, valueUsd, skyDirectUsd });
       }
       this.staged.set(id, { position, moves });
+      gain += valueUsd;
     }
+    return gain;
   }
 
   /** Writes what was staged, and returns the Primes that it may have changed. */
@@ -104,7 +119,7 @@ export class Ledger {
       await this.positions.record(rows, row);
     }
     for (const prime of this.regapped) {
-      const gaps = JSON.stringify(primeGaps(this.plan, prime, (venue) => this.venueGaps.get(venue) ?? []));
+      const gaps = JSON.stringify(this.gapsOf(prime, (venue) => this.venueGaps.get(venue) ?? []));
       if (gaps !== this.gaps.latest(prime.name)?.gaps)
         await this.gaps.record(rows, { key: prime.name, timestamp, gaps });
     }

@@ -11,6 +11,7 @@ import { carryOutRepairs, findGoodUrl } from "../database/repairs.js";
 import { type ChainVenue, indexedVenues, type Network, type Plan } from "../deployment/plan.js";
 import { Follower } from "../follower/follower.js";
 import { SyncCache } from "../ponder/sync-cache.js";
+import { type ListenerRouter, listenersOf, routerOf } from "../portfolio/listeners.js";
 import { log } from "../settings/log.js";
 import type { Settings } from "../settings/read.js";
 import { unique } from "../support/collections.js";
@@ -24,6 +25,8 @@ export interface NetworkLink {
   network: Network;
   venues: ChainVenue[];
   router: Router;
+  listenersTo: ListenerRouter;
+  rpc: Rpc;
   follower: Follower;
   reads: BlockReads;
   lookAhead: LookAhead;
@@ -93,5 +96,6 @@ export function createNetworkLink(
   const router = createRouter(venues);
   const lookAhead = new LookAhead(network, router, reads);
   follower.onFetched = (blocks) => lookAhead.noteFinalBlocks(blocks);
-  return { network, venues, router, follower, reads, lookAhead, status };
+  const listenersTo = routerOf(listenersOf(plan).filter(({ wallet }) => wallet.network === network));
+  return { network, venues, router, listenersTo, rpc, follower, reads, lookAhead, status };
 }

@@ -2,6 +2,7 @@ import { type AbiEvent, type Address, type Hex, pad, toEventSelector, zeroAddres
 import { indexedNetworks, indexedVenues, type Network, type Plan } from "../deployment/plan.js";
 import type { Interest, Watchlist } from "../follower/watchlist.js";
 import { REREAD } from "../ponder/block-shapes.js";
+import { listenersOf } from "../portfolio/listeners.js";
 import { lowerCase } from "../support/address.js";
 import { entryOf, unique } from "../support/collections.js";
 
@@ -26,8 +27,18 @@ const named = <Source>(prefix: string, sources: Iterable<Source>): Record<string
 /** Ponder's contracts: one for each event and indexed value, over all the addresses that need it. */
 export function logSources(plan: Plan): Record<string, LogSource> {
   const sources = new Map<string, LogSource>();
-  for (const { network, model, startBlock } of indexedVenues(plan)) {
-    for (const { address, event, anyOf } of model.subscriptions) {
+  const followed = [
+    ...indexedVenues(plan).map((venue) => ({ venue, subscriptions: venue.model.subscriptions })),
+    ...listenersOf(plan).map(({ wallet: venue, address, event, filter }) => ({
+      venue,
+      subscriptions: [{ address, event, anyOf: Object.fromEntries(Object.entries(filter).slice(0, 1)) }],
+    })),
+  ];
+  for (const {
+    venue: { network, startBlock },
+    subscriptions,
+  } of followed) {
+    for (const { address, event, anyOf } of subscriptions) {
       const filters = Object.entries(anyOf).map(([name, value]) => ({
         filter: { event: event.name, args: { [name]: value } },
       }));

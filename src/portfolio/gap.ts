@@ -1,5 +1,6 @@
 export interface Gap {
-  network: string;
+  /** Undefined for a shortfall against debt, which could lie anywhere. */
+  network?: string | undefined;
   venue?: string | undefined;
   token?: string | undefined;
   message: string;

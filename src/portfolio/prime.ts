@@ -6,6 +6,8 @@ import type { Prime } from "../rules/prime.js";
 import type { Rulebook } from "../rules/rulebooks.js";
 import { addToTotals, countedUsd, emptyTotals, type Totals } from "../rules/totals.js";
 import { rpcVariable } from "../settings/read.js";
+import { isInForce } from "../venues/dates.js";
+import { blindGaps, type HoldingInputs } from "./flow-holdings.js";
 import type { Gap } from "./gap.js";
 
 export const venuesOf = (plan: Plan, prime: Prime): Venue[] =>
@@ -26,8 +28,13 @@ function mintingGaps({ debts }: Plan, prime: Prime): Gap[] {
 }
 
 /** All that a Prime's figures could not see. It is complete when there is nothing. */
-export function primeGaps(plan: Plan, prime: Prime, gapsOf: (venue: Venue) => readonly Gap[]): Gap[] {
-  const venues = venuesOf(plan, prime);
+export function primeGaps(
+  prime: Prime,
+  inputs: HoldingInputs,
+  gapsOf: (venue: Venue) => readonly Gap[],
+): Gap[] {
+  const { plan, timestamp } = inputs;
+  const venues = venuesOf(plan, prime).filter(({ config }) => isInForce(config, timestamp));
   const skipped = plan.networks
     .filter((network) => !network.indexed && venues.some((venue) => venue.network === network))
     .map(({ name, chainId }) => ({
@@ -37,7 +44,13 @@ export function primeGaps(plan: Plan, prime: Prime, gapsOf: (venue: Venue) => re
   const doubts = deploymentDoubts(plan)
     .filter((doubt) => doubt.isGap && doubt.prime === prime)
     .map(({ venue, message }) => ({ network: venue?.networkName ?? "", venue: venue?.id, message }));
-  return [...skipped, ...doubts, ...mintingGaps(plan, prime), ...venues.flatMap(gapsOf)];
+  return [
+    ...skipped,
+    ...doubts,
+    ...mintingGaps(plan, prime),
+    ...venues.flatMap(gapsOf),
+    ...blindGaps(prime, inputs),
+  ];
 }
 
 export function primeTotals(

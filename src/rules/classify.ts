@@ -8,6 +8,7 @@ import {
   POOL_PROTOCOLS,
   PSM3_NETWORKS,
   type Rulebook,
+  TRANSIT_PROTOCOL,
   termsOf,
   USDS_TOKENS,
 } from "./rulebooks.js";
@@ -46,6 +47,7 @@ function verdict(prime: Prime, traits: PositionTraits, rulebook: Rulebook): Verd
   const { token, protocol, poolPairedWithUsds } = traits;
   const { cashStablecoins, lendingProtocols } = termsOf(rulebook);
   if (traits.queued) return ["NONE", "Capital that waits in a queue is in the portfolio, but is not ASC."];
+  if (protocol === TRANSIT_PROTOCOL) return ["NONE", "Funds in transit between networks are not ASC."];
 
   const isCash = cashStablecoins.includes(token);
   const isIdleCash = isCash && isProtocol(protocol, prime.almProxy);

@@ -32,6 +32,7 @@ export const KNOWN_NAMES: Readonly<Record<"token" | "protocol" | "network", Vari
     "ALM Proxy": [],
     "Allocator Buffer": [],
     "Minting capacity": [],
+    "In transit": [],
   },
   network: {
     Ethereum: ["1", "ETH", "Mainnet", "Ethereum Mainnet", "ETH Mainnet"],

@@ -54,8 +54,16 @@ export const PSM3_NETWORKS: readonly string[] = ["Base", "Arbitrum", "Optimism",
 export const GUNI_FEE_TIERS: readonly Fraction[] = [parseDecimal("0.0001"), parseDecimal("0.0005")];
 /** USDS that a Prime could mint is listed under this protocol. Nobody holds it, so it is in no portfolio. */
 export const MINTING_PROTOCOL = "Minting capacity";
+/** Funds on a bridge are listed under this protocol. They are neither ASC nor DAB. */
+export const TRANSIT_PROTOCOL = "In transit";
 export const POOL_PROTOCOLS: readonly string[] = ["Curve", "Uniswap"];
 /** sUSDS pairs a pool with USDS and is held USDS, but is no cash stablecoin. */
 export const USDS_TOKENS: readonly string[] = ["USDS", "sUSDS"];
 /** With the Prime's ALM proxy and allocation buffer, the places where USDS is held and not lent out. */
-export const HELD_USDS_PROTOCOLS: readonly string[] = ["LitePSM", "PSM3", "GUNI", ...POOL_PROTOCOLS];
+export const HELD_USDS_PROTOCOLS: readonly string[] = [
+  "LitePSM",
+  "PSM3",
+  "GUNI",
+  TRANSIT_PROTOCOL,
+  ...POOL_PROTOCOLS,
+];

@@ -20,10 +20,13 @@ async function readAdapterLiquidity({ read }: Reader, vault: Address, adapter: A
     read(vault, morphoVaultV2.liquidityData),
   ]);
   const market = keccak256(marketParams);
-  const [[supplied, supplyShares, borrowed], [shares]] = await all([
+  const [[supplied, supplyShares, borrowed], [position], tracked] = await all([
     read(morpho, morphoBlue.market, market),
     read(morpho, morphoBlue.position, market, adapter),
+    // An adapter that keeps its own count withdraws no more, and `burnShares` lowers that count alone.
+    optional(read(adapter, morphoAdapter.supplyShares, market)),
   ]);
+  const shares = least(position, tracked ?? position);
   return least(supplied - borrowed, (shares * (supplied + 1n)) / (supplyShares + MORPHO_VIRTUAL_SHARES));
 }
 
@@ -36,11 +39,13 @@ async function readLiquidity(
   const adapter = await optional(reader.read(vault, morphoVaultV2.liquidityAdapter));
   if (adapter === undefined) return reader.read(vault, erc4626.maxWithdraw, holder);
   // A Morpho V2 vault's maxWithdraw is always zero.
-  const [idle, freed] = await all([
+  const [idle, freed, ...gates] = await all([
     reader.read(asset, erc20.balanceOf, vault),
     adapter === zeroAddress ? 0n : readAdapterLiquidity(reader, vault, adapter),
+    optional(reader.read(vault, morphoVaultV2.canSendShares, holder)),
+    optional(reader.read(vault, morphoVaultV2.canReceiveAssets, holder)),
   ]);
-  return idle + freed;
+  return gates.includes(false) ? 0n : idle + freed;
 }
 
 /** Converts the whole balance at once, since a price per share would lose digits. */

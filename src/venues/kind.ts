@@ -24,6 +24,9 @@ export const commonVenueFields = {
   owner: name,
   network: name,
   protocol: name,
+  from: time.optional(),
+  to: time.optional(),
+  ownerChanges: z.array(z.strictObject({ date: time, owner: name, note })).default([]),
   skyDirect: z.array(skyDirectSchema).default([]),
   note,
 };
@@ -48,6 +51,8 @@ export interface Holding {
   withdrawable?: bigint | undefined;
   /** A caution that informs and changes no figure. */
   flag?: string | undefined;
+  /** Why the amount, which still counts, is a gap. */
+  problem?: string | undefined;
 }
 
 export interface Subscription<State = unknown> {
@@ -81,6 +86,8 @@ export interface VenueModel<State = unknown> {
   holdings(state: State): Holding[];
   /** Beyond the tallies: whether a heartbeat's read differs from what the logs gave by more than interest or a donation explains. */
   missedLogs?(followed: State, read: State): boolean;
+  /** What these shares, which have left the holder, are worth in the first leg's token. Undefined for another class. */
+  convertShares?(state: State, shareClass: string, shares: bigint): Holding | undefined;
   /** What it counts. Two venues that claim the same thing would count it twice. */
   claims?: string[];
 }

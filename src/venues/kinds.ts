@@ -10,6 +10,7 @@ import { erc20Kind } from "./erc20.js";
 import { erc4626Kind } from "./erc4626.js";
 import { erc7540Kind } from "./erc7540.js";
 import { ethenaKind } from "./ethena.js";
+import { farmKind } from "./farm.js";
 import { guniKind } from "./guni.js";
 import type { VenueKind, VenueModel } from "./kind.js";
 import { litePsmKind } from "./lite-psm.js";
@@ -33,6 +34,7 @@ const KINDS = [
   ethenaKind,
   erc7540Kind,
   basinKind,
+  farmKind,
 ];
 
 export const venueSchema = oneOfKinds([...KINDS.map((kind) => kind.schema), declaredSchema]);

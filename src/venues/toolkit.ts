@@ -6,7 +6,7 @@ import { isPairedWithUsds } from "../rules/classify.js";
 import { lowerCase, sameAddress } from "../support/address.js";
 import type { Expectation, Leg, Subscription } from "./kind.js";
 
-type EventArgs<Event extends AbiEvent> = {
+export type EventArgs<Event extends AbiEvent> = {
   [Input in Event["inputs"][number] as NonNullable<Input["name"]>]: AbiParameterToPrimitiveType<Input>;
 };
 

@@ -279,8 +279,8 @@ scenarios(
             openedAt: at,
             worstSlack: "-2.72",
             causes: [
-              { venue: "lp", deltaUsd: "-140", ...price },
               { venue: "cash", deltaUsd: "-10.6", ...price },
+              { venue: "lp", deltaUsd: "-140", ...price },
             ],
           },
         ]);

@@ -117,17 +117,21 @@ scenarios(
       await chain.send(OTHER, inner, "deposit", usdc.units(200), adapter);
       await useAdapter(adapter);
       expectWithdrawable(scene, "v2", "230");
-      await useAdapter(
-        await chain.deploy(
-          "MorphoMarketAdapter",
-          "0x1234",
-          usdc.units(5_000),
-          usdc.units(4_900),
-          usdc.units(970),
-        ),
+      const market = await chain.deploy(
+        "MorphoMarketAdapter",
         "0x1234",
+        usdc.units(5_000),
+        usdc.units(4_900),
+        usdc.units(970),
       );
+      await useAdapter(market, "0x1234");
       expectWithdrawable(scene, "v2", "130");
+      await chain.send(DEPLOYER, market, "burnShares");
+      await scene.heartbeat();
+      expectWithdrawable(scene, "v2", "30");
+      await chain.send(DEPLOYER, vault, "shutGate", true);
+      await scene.heartbeat();
+      expectWithdrawable(scene, "v2", "0");
       await useAdapter(usdc);
       expectWithdrawable(scene, "v2", null);
       scene.expectAmounts("v2", [usdc, usdc.units(1_000)]);
@@ -210,6 +214,45 @@ scenarios(
       }
       await scene.step(() => chain.send(HOLDER, second, "requestDeposit", usds.units(33)));
       scene.expectAmounts("jtrsy-usds", [usds, 0n], [usds, usds.units(33), "queued"]);
+    },
+
+    async "Centrifuge: no share price, an old one, one in the future, and a frozen holder"(scene, { usdc }) {
+      const { chain } = scene;
+      const share = await chain.deploy("Token", "JAAA", 6);
+      const vault = await chain.deploy("AsyncVault", usdc, share, 0);
+      await scene.step(() => chain.send(DEPLOYER, vault, "setRate", 0, 0));
+      scene.list("jaaa", "erc7540", "Centrifuge", vault, [usdc], { shareToken: share.address });
+      const expectGap = (words: string) =>
+        scene.check(({ gaps }) => expect(gaps("jaaa")).toEqual([expect.stringContaining(words)]));
+      const configure = async (pricedAt: number, isFrozen = false) => {
+        await chain.send(DEPLOYER, vault, "configure", pricedAt, HOLDER, isFrozen);
+        await scene.heartbeat();
+      };
+      await scene.heartbeat();
+      scene.expectAmounts("jaaa", [usdc, 0n]);
+      await scene.step(() => chain.send(DEPLOYER, share, "mint", HOLDER, usdc.units(500)));
+      expectGap("has no share price");
+      await chain.send(DEPLOYER, vault, "setRate", RAY, 0);
+      await configure(chain.timestamp - 36 * DAY);
+      expectGap("is older than 432000 seconds");
+      scene.check(({ position }) => expect(position("jaaa", "USDC").amount).toBe("500"));
+      await configure(chain.timestamp * 1000);
+      expectGap("is dated in the future");
+      await chain.send(HOLDER, vault, "requestDeposit", usdc.units(55));
+      await chain.send(HOLDER, vault, "requestRedeem", usdc.units(110));
+      await chain.send(DEPLOYER, vault, "fulfil", HOLDER);
+      await configure(0, true);
+      scene.expectAmounts("jaaa", [usdc, usdc.units(390)], [usdc, usdc.units(165), "queued"]);
+    },
+
+    async "a farm's stake counts, and is no ASC"(scene, { usds }) {
+      const { chain } = scene;
+      const farm = await scene.step(() => chain.deploy("Farm", usds));
+      scene.list("farm", "farm", "Sky Farm", farm, [usds]);
+      await scene.step(() => chain.send(HOLDER, farm, "stake", usds.units(250)));
+      await scene.step(() => chain.send(HOLDER, farm, "withdraw", usds.units(50)));
+      scene.expectAmounts("farm", [usds, usds.units(200)]);
+      scene.check(({ position }) => expect(position("farm", "USDS").bucket).toBe("NONE"));
     },
   },
 );

@@ -93,8 +93,8 @@ scenarios(
       await scene.step(() => chain.send(OTHER, basin, "deposit", usds, OTHER, usds.units(750)));
       await scene.step(() => chain.send(OTHER, basin, "swapExactIn", buidl, usds, buidl.units(400), OTHER));
       expectQuarterOf(600, 0, 400, 0);
+      const pocket = await chain.deploy("BasinPocket");
       await scene.step(async () => {
-        const pocket = await chain.deploy("BasinPocket");
         await chain.send(DEPLOYER, basin, "setPocket", pocket);
         await chain.send(DEPLOYER, pocket, "lend", usds, usds.units(500));
         await chain.send(DEPLOYER, basin, "initiateRedeem", buidl.units(300));
@@ -102,6 +102,8 @@ scenarios(
       expectQuarterOf(600, 0, 100, 300);
       await scene.step(() => chain.send(DEPLOYER, basin, "completeRedeem", buidl.units(300)));
       expectQuarterOf(600, 300, 100, 0);
+      await scene.step(() => chain.send(HOLDER, usds, "transferFrom", pocket, HOLDER, usds.units(40)));
+      expectQuarterOf(560, 300, 100, 0);
     },
   },
 );

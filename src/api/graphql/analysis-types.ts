@@ -1,5 +1,6 @@
 import type { FigurePoint } from "../queries/figure-series.js";
 import type { SlackChange, SlackChangePart } from "../queries/slack-change.js";
+import type { UnlistedTotal } from "../queries/unlisted-flows.js";
 import { SlackType } from "./assessment-types.js";
 import { builder, RulebookEnum, StatusEnum } from "./builder.js";
 import { pageType } from "./history-types.js";
@@ -71,3 +72,16 @@ const FigurePointType = builder.objectRef<FigurePoint>("FigurePoint").implement(
 });
 
 export const FigurePageType = pageType("FigurePage", FigurePointType);
+
+export const UnlistedFlowType = builder.objectRef<UnlistedTotal>("UnlistedFlow").implement({
+  description:
+    "Listed tokens that left a Prime's wallets for an address that no venue names, net of what came back.",
+  fields: (t) => ({
+    network: t.exposeString("network", { description: "The network's name." }),
+    counterparty: t.exposeString("counterparty", { description: "The address, in lower case." }),
+    netUsd: t.expose("netUsd", usd("What it took less what it gave, each at the price of its time.")),
+    firstAt: t.expose("firstAt", { type: "Timestamp", description: "Its first flow in either direction." }),
+    lastAt: t.expose("lastAt", { type: "Timestamp", description: "Its last flow in either direction." }),
+    lastTransactionHash: t.exposeString("lastTransactionHash", { description: "That of the last flow." }),
+  }),
+});

@@ -90,6 +90,10 @@ const PositionType = builder.objectRef<ShownPosition>("Position").implement({
       description: "Whether it waits in a withdrawal queue, a cooldown or a request.",
       resolve: ({ queued }) => queued ?? false,
     }),
+    inTransitTo: t.exposeString("inTransitTo", {
+      nullable: true,
+      description: "The network that these funds are crossing to. `network` is the one that they left.",
+    }),
     declared: t.exposeBoolean("declared", {
       description: "Whether the amount comes from the deployment, and not from a chain.",
     }),
@@ -110,12 +114,12 @@ const PositionType = builder.objectRef<ShownPosition>("Position").implement({
 
 const GapType = builder.objectRef<Gap>("Gap").implement({
   description:
-    "Something the figures could not see: a network with no RPC, a failed read, a stale or missing price.",
+    "Something the figures could not see: a network with no RPC, a failed read, a stale or missing price, an overdue transfer, a shortfall against debt.",
   fields: (t) => ({
-    network: t.exposeString("network", { nullable: true, description: "Where it is." }),
+    network: t.exposeString("network", { nullable: true, description: "Where it is. Null for a shortfall against debt." }),
     venue: t.exposeString("venue", {
       nullable: true,
-      description: "Null when the whole network is missing.",
+      description: "Null when the whole network is missing, and for a shortfall against debt.",
     }),
     token: t.exposeString("token", {
       nullable: true,
@@ -129,7 +133,7 @@ const GapType = builder.objectRef<Gap>("Gap").implement({
 
 const DebtType = builder.objectRef<{ debtUsd: Usd; positionsUsd: Usd }>("DebtCheck").implement({
   description:
-    "A Prime's debt to Sky beside its positions. A large shortfall suggests a venue that the deployment lacks.",
+    "A Prime's debt to Sky beside its positions. A shortfall beyond the tolerance is a gap, since the deployment may lack a venue.",
   fields: (t) => ({
     debtUsd: t.expose("debtUsd", {
       type: "Decimal",

@@ -53,6 +53,10 @@ const CauseType = builder.objectRef<Cause>("Cause").implement({
       nullable: true,
       description: "Null unless `kind` is TRANSACTION.",
     }),
+    inTransitTo: t.exposeString("inTransitTo", {
+      nullable: true,
+      description: "Set when the change is part of a transfer over a bridge: the network that it crosses to.",
+    }),
     kind: t.expose("kind", { type: CauseKindEnum, description: "What made the change." }),
   }),
 });

@@ -1,5 +1,7 @@
 import type { GraphQLSchema } from "graphql";
 import type { Plan } from "../../deployment/plan.js";
+import { readAmount } from "../../input/amount.js";
+import { readNamed } from "../../input/text.js";
 import { findPrime, findPrimes, type Prime } from "../../rules/prime.js";
 import { DEFAULT_READINGS } from "../../rules/readings.js";
 import type { Rulebook } from "../../rules/rulebooks.js";
@@ -16,7 +18,8 @@ import { MAX_SERIES_PAGE, readSlackSeries } from "../queries/series.js";
 import { simulate } from "../queries/simulate.js";
 import { readSlackChange } from "../queries/slack-change.js";
 import { snapshotOf } from "../queries/snapshot.js";
-import { FigurePageType, SlackChangeType } from "./analysis-types.js";
+import { MAX_UNLISTED_FLOWS, readUnlistedFlows } from "../queries/unlisted-flows.js";
+import { FigurePageType, SlackChangeType, UnlistedFlowType } from "./analysis-types.js";
 import { changeOf, DEFAULT_PAGE, given, ratesOf, resolved, shockOf } from "./arguments.js";
 import { AssessmentType } from "./assessment-types.js";
 import { builder, ConstraintEnum, type Context, IntervalEnum, RulebookEnum } from "./builder.js";
@@ -24,6 +27,8 @@ import { AlertPageType, AscSummaryType, BreachPageType, SlackPageType } from "./
 import { ReadingsType } from "./readings-type.js";
 import { FreshnessType, NetworkType, PriceType, PrimeType } from "./reference-types.js";
 import { PositionChangeInput, PriceShockInput } from "./simulation-types.js";
+
+const MIN_UNLISTED_USD = "100000";
 
 interface MomentArgs {
   rulebook?: Rulebook | null | undefined;
@@ -166,6 +171,25 @@ builder.queryType({
         },
         resolve: async (_root, args, context) =>
           readSlackChange(context.backend(), rangeOf(await context.progress()), resolved(context, args)),
+      }),
+      unlistedFlows: t.field({
+        type: [UnlistedFlowType],
+        description: `Where a missing venue may be: the ${MAX_UNLISTED_FLOWS} largest, from the start of history up to \`at\` or the newest indexed second.`,
+        args: {
+          prime: prime(),
+          minUsd: t.arg({ type: "Decimal", defaultValue: MIN_UNLISTED_USD }),
+          at: time(),
+        },
+        resolve: async (_root, args, context) => {
+          const { prime, minUsd = MIN_UNLISTED_USD, at } = resolved(context, args);
+          const { end } = rangeOf(await context.progress());
+          return readUnlistedFlows(
+            context.backend(),
+            prime,
+            readNamed("`minUsd`", minUsd, readAmount),
+            Math.min(at ?? end, end),
+          );
+        },
       }),
       breaches: t.field({
         type: BreachPageType,

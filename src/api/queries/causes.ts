@@ -20,7 +20,7 @@ export interface Effect {
   effectUsd: Usd;
 }
 
-export type Cause = MoveCause & Effect;
+export type Cause = MoveCause & Effect & { inTransitTo?: string | undefined };
 
 export const byLargestDelta = (a: Effect, b: Effect): number =>
   descending(magnitude(a.deltaUsd), magnitude(b.deltaUsd));
@@ -41,18 +41,22 @@ export async function readCauses(backend: Backend, breach: Breach): Promise<Caus
     ),
   ]);
   if (!point) return [];
-  return slots
-    .flatMap(({ id, venue, token, network, classification }) => {
-      const row = rows.get(id);
-      const moves = row && Number(row.timestamp) === timestamp ? decodeMoves(row.moves) : [];
-      return moves.map((move): Cause => {
-        const deltaUsd = countedUsd(move, rulebook);
-        const change = { classification: classification[rulebook], countedUsd: deltaUsd };
-        const effectUsd = effectOn(prime, rulebook, constraint, point.figures[rulebook], change);
-        const { kind, transactionHash } = move;
-        return { venue, token, network, kind, transactionHash, deltaUsd, effectUsd };
-      });
-    })
+  const causes = slots.flatMap(({ id, venue, token, network, classification, inTransitTo }) => {
+    const row = rows.get(id);
+    const moves = row && Number(row.timestamp) === timestamp ? decodeMoves(row.moves) : [];
+    return moves.map((move): Cause => {
+      const deltaUsd = countedUsd(move, rulebook);
+      const change = { classification: classification[rulebook], countedUsd: deltaUsd };
+      const effectUsd = effectOn(prime, rulebook, constraint, point.figures[rulebook], change);
+      const { kind, transactionHash } = move;
+      return { venue, token, network, kind, transactionHash, deltaUsd, effectUsd, inTransitTo };
+    });
+  });
+  // The harm is done by the wallet that a transfer leaves or reaches, so its whole transaction says where it goes.
+  const transferOf = ({ transactionHash }: Cause): Cause | undefined =>
+    transactionHash && causes.find((other) => other.inTransitTo && other.transactionHash === transactionHash);
+  return causes
+    .map((cause) => ({ ...cause, inTransitTo: cause.inTransitTo ?? transferOf(cause)?.inTransitTo }))
     .filter(({ deltaUsd }) => deltaUsd !== 0n)
     .sort((a, b) => descending(b.effectUsd, a.effectUsd) || byLargestDelta(a, b));
 }

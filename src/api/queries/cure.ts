@@ -38,7 +38,7 @@ function changesFor(
 ): PositionChange[] {
   const { owner, rulebook, timestamp } = assessment;
   const movable = positions
-    .filter(({ slot }) => !slot.queued && slot.protocol !== MINTING_PROTOCOL)
+    .filter(({ slot }) => !slot.queued && !slot.inTransitTo && slot.protocol !== MINTING_PROTOCOL)
     .map((position) => ({ position, ...countedIn(position, rulebook) }))
     .sort((a, b) => descending(a.countedUsd, b.countedUsd));
 

@@ -1,0 +1,44 @@
+import { blindSpotsOf } from "../portfolio/flow-search.js";
+import {
+  type BlindSpot,
+  type Flows,
+  isNewTo,
+  NO_FLOWS,
+  withBlindSpots,
+  withEvents,
+} from "../portfolio/flows.js";
+import type { NetworkOutcome } from "./reading.js";
+
+/** History's flows, which hold every log up to this second. */
+export interface KnownFlows {
+  timestamp: number;
+  flows: Flows;
+}
+
+/** What is in transit and lent: history's flows where each search reaches back to them, and the logs found since. */
+export function flowsOf(
+  networks: ReadonlyMap<string, NetworkOutcome>,
+  timestamp: number,
+  known: KnownFlows | undefined,
+): Flows {
+  const searches = [...networks.values()].flatMap(({ reading }) => reading?.searches ?? []);
+  const leavesHole = searches.some(
+    ({ scope, problem, from }) => scope === "bridges" && !problem && from > (known?.timestamp ?? 0),
+  );
+  const base = known && !leavesHole ? known.flows : undefined;
+  const missed: BlindSpot[] = searches.flatMap(({ network, scope, at, isShort }) =>
+    isShort && !base
+      ? { network, scope, at, problem: "history, which held the earlier ones, is too far behind" }
+      : [],
+  );
+  // What a failed network had not received by its last amounts is still under way, as far as its logs are known.
+  const unread: BlindSpot[] = [...networks].flatMap(([network, { reading, failure }]) =>
+    failure && !reading?.searches && !(reading && base) ? { network, scope: "bridges", at: timestamp } : [],
+  );
+  const events = searches.flatMap((search) => search.events).filter((event) => !base || isNewTo(base, event));
+  const blind = [...blindSpotsOf(searches), ...missed, ...unread];
+  return withEvents(
+    withBlindSpots(base ?? NO_FLOWS, blind),
+    events.sort((a, b) => a.at - b.at),
+  );
+}
