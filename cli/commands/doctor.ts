@@ -8,6 +8,7 @@ export function addDoctorCommand(program: Command): void {
     .description("check a deployment against its chains, and estimate the RPC requests")
     .addOption(deploymentOption())
     .addOption(fromOption())
+    .option("--report", "print only what a bug report needs, with no URL or key")
     .action(async (flags: DoctorFlags) => {
       const { runDoctor } = await import("../doctor/run.js");
       await runDoctor(flags);

@@ -8,6 +8,8 @@ export interface Section {
   name: string;
   checks: Check[];
   estimate?: Estimate | undefined;
+  /** It tests the readers against figures from elsewhere, so a bug report shows what passed too. */
+  isOutside?: boolean;
 }
 
 const withStatus = ({ checks }: Section, wanted: Check["status"]): Check[] =>
@@ -67,4 +69,18 @@ export function reportLines(sections: readonly Section[], requestsPerSecond: num
   return blocks
     .filter((lines) => lines.length > 0)
     .flatMap((lines, index) => (index ? ["", ...lines] : lines));
+}
+
+/** One Markdown code block: the blocks read, the tests against outside figures, and every warning and failure. */
+export function bugReportLines(sections: readonly Section[], title: string): string[] {
+  const rows = sections.flatMap(({ name, checks, isOutside }) =>
+    checks
+      .filter(({ status, subject }) => isOutside || status !== "ok" || subject === "newest block")
+      .map(({ status, subject, result }) => [status, name, subject, result]),
+  );
+  // A provider's own words may name its host, or close the block.
+  const lines = aligned(rows, []).map((line) =>
+    line.replace(/\b\w+:\/\/\S+/g, "[URL]").replaceAll("```", "'''"),
+  );
+  return ["```text", title, ...lines, "```"];
 }

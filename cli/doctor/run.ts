@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { parseFrom } from "../../service/start-point.js";
 import { subjectOf } from "../../src/deployment/doubts.js";
 import { loadDeployment } from "../../src/deployment/load.js";
@@ -8,15 +9,17 @@ import { loadSettings } from "../../src/settings/load.js";
 import { log } from "../../src/settings/log.js";
 import { rpcVariable, type Settings } from "../../src/settings/read.js";
 import { UserError } from "../../src/support/errors.js";
-import { deploymentPath } from "../../src/support/paths.js";
+import { deploymentPath, packagePath } from "../../src/support/paths.js";
 import { printable } from "../../src/support/text.js";
 import { nowSeconds } from "../../src/support/time.js";
 import { type Check, warned } from "./check.js";
-import { checkUrls } from "./connection.js";
+import { checkUrls, connect } from "./connection.js";
+import { compareWithDebts } from "./debts.js";
 import { checkDeclared } from "./declared.js";
+import { checkKnownAnswers } from "./known-answers.js";
 import { checkNetwork } from "./network.js";
 import { checkPrices } from "./prices.js";
-import { countOf, reportLines, type Section } from "./print.js";
+import { bugReportLines, countOf, reportLines, type Section } from "./print.js";
 import { findStart } from "./start.js";
 
 const EXIT_MISMATCH = 1;
@@ -24,6 +27,7 @@ const EXIT_MISMATCH = 1;
 export interface DoctorFlags {
   deployment?: string;
   from?: string;
+  report?: boolean;
 }
 
 async function examineDeployment(flags: DoctorFlags, settings: Settings): Promise<Section[]> {
@@ -67,11 +71,24 @@ async function examineDeployment(flags: DoctorFlags, settings: Settings): Promis
   // The indexer judges a declared amount by the time of the chains.
   const times = reports.flatMap(({ head }) => head?.timestamp ?? []);
   const declared = checkDeclared(plan, times.length > 0 ? Math.max(...times) : nowSeconds());
+  const rpcs = new Map(
+    plan.networks.flatMap((network, index) =>
+      reports[index]?.sources
+        ? [[network.name, connect(network, connections[index]?.endpoints ?? [], settings)]]
+        : [],
+    ),
+  );
+  const [answers, debts] = await Promise.all([
+    checkKnownAnswers(plan, rpcs),
+    compareWithDebts(examination, rpcs),
+  ]);
   return [
     { name: "Deployment", checks: names },
     { name: "Start", checks: startChecks },
     ...reports,
     { name: "Declared", checks: declared },
+    { name: "Known answers", checks: answers, isOutside: true },
+    { name: "Against debt", checks: debts, isOutside: true },
   ];
 }
 
@@ -79,7 +96,11 @@ export async function runDoctor(flags: DoctorFlags): Promise<void> {
   const settings = loadSettings();
   const sections = await examineDeployment(flags, settings);
   const censor = createCensor(settings.secrets);
-  const lines = reportLines(sections, settings.rpcRequestsPerSecond).map((line) => printable(censor(line)));
+  const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string };
+  const title = `sky-asc ${version} on Node ${process.versions.node}, with ${(flags.deployment ?? settings.deployment) ? "a deployment of its user's" : "the shipped deployment"}`;
+  const lines = (
+    flags.report ? bugReportLines(sections, title) : reportLines(sections, settings.rpcRequestsPerSecond)
+  ).map((line) => printable(censor(line)));
   if (countOf(sections, "failure") > 0) process.exitCode = EXIT_MISMATCH;
   process.stdout.write(`${lines.join("\n")}\n`);
 }

@@ -52,6 +52,37 @@ describe("a sound deployment", () => {
     expect(code).toBe(0);
   });
 
+  test("is held to known answers and to its debt, in a report with no key", async () => {
+    const { code, stdout } = await doctor({
+      args: ["--report"],
+      providers: [healthy],
+      change(deployment) {
+        // The proxy got 1.25 USDC in block 6, and in every tenth block after it.
+        const balance = {
+          kind: "balance",
+          network: "Ethereum",
+          token: "USDC",
+          holder: deployment.venues[0].holder,
+        };
+        deployment.debtTolerance = { usd: "1" };
+        deployment.knownAnswers = [
+          { ...balance, block: 90, amount: "11.25" },
+          { kind: "venue", venue: "idle", block: 90, amount: "12", tolerance: "0.5" },
+          { kind: "debt", ilk: "ALLOCATOR-SPARK-A", block: 90, amount: "50" },
+          { ...balance, block: 5_000, amount: "1" },
+        ];
+      },
+    });
+    expect(stdout).toMatch(/^```text\nsky-asc \d[\s\S]+\n```\n$/);
+    expect(stdout).toMatch(/ok +Known answers +Ethereum 90, USDC of 0x\w+ +read 11.25, known 11.25\n/);
+    expect(stdout).toMatch(/failure +Known answers +Ethereum 90, venue idle +read 11.25, known 12 ± 0.5\n/);
+    expect(stdout).toMatch(/ok +Known answers +Ethereum 90, ilk ALLOCATOR-SPARK-A/);
+    expect(stdout).toMatch(/warning +Known answers +Ethereum 5000 +1 not checked/);
+    expect(stdout).toMatch(/warning +Against debt +Spark +positions \$12.50, debt \$50.00: short by \$37.50/);
+    expect(stdout).not.toMatch(new RegExp(`${KEY}|127.0.0.1`));
+    expect(code).toBe(1);
+  });
+
   test("gets an estimate that follows the provider's log range", async () => {
     const { code, stdout, warnings } = await doctor({
       change: (deployment) => deployment.venues.splice(1),
