@@ -67,6 +67,30 @@ describe("the shipped deployment", () => {
     ],
     ["a repeated id", "spark-base-psm3", { id: "grove-base-psm3" }, /repeats/],
     ["a dangling token", "spark-base-aave-usdc", { tokens: ["USDT"] }, /no token "USDT"/],
+    [
+      "an end before its start",
+      "spark-base-psm3",
+      { from: "2026-02-01", to: "2026-01-01" },
+      /later than "from"/,
+    ],
+    [
+      "a change to no Prime",
+      "spark-base-psm3",
+      { ownerChanges: [{ date: "2027-01-01", owner: "Bloom" }] },
+      /not among the Primes/,
+    ],
+    [
+      "a loan in a token that no wallet shows",
+      "pattern-ethereum-river-spv-ii",
+      { flowTokens: ["USDT"] },
+      /needs an erc20 venue/,
+    ],
+    [
+      "an amount that would overflow",
+      "pattern-ethereum-river-spv-ii",
+      { amounts: [{ date: "2027-01-01", amount: "1e16" }] },
+      /amount/,
+    ],
     ["a dangling owner", "spark-base-psm3", { owner: "Bloom" }, /not among the Primes/],
   ])("would be refused with %s", (_, id, change, message) => {
     const { document } = loadDeployment(SHIPPED_FILE);
@@ -103,11 +127,11 @@ describe("the shipped deployment", () => {
     expect(new Set(debtors)).toEqual(new Set(shipped.venues.map(({ owner }) => owner)));
   });
 
-  test("assumes a dollar for BUIDL alone, and caps every stablecoin's feed", () => {
+  test("assumes a dollar for BUIDL and GACLO-1 alone, and caps every stablecoin's feed", () => {
     const fixed = shipped.tokens.filter(({ price }) => price.some(({ kind }) => kind === "fixed"));
-    expect(fixed.map(({ symbol }) => symbol).sort()).toEqual(["BUIDL", "BUIDL-I"]);
+    expect(fixed.map(({ symbol }) => symbol).sort()).toEqual(["BUIDL", "BUIDL-I", "GACLO-1"]);
     const caps = shipped.tokens
-      .filter(({ symbol }) => /^(USD|DAI|PYUSD|RLUSD|AUSD)/.test(symbol))
+      .filter(({ symbol }) => /^(USD|DAI|PYUSD|RLUSD|AUSD|OUSD)/.test(symbol))
       .flatMap(({ price }) => price.flatMap((source) => ("feed" in source ? [source.cap] : [])));
     expect(new Set(caps)).toEqual(new Set([1_040_000_000_000_000_000n]));
   });
@@ -117,6 +141,12 @@ describe("the shipped deployment", () => {
       price.flatMap((source) => ("network" in source ? (source.network ?? []) : [])),
     );
     expect(new Set(foreign)).toEqual(new Set(["Ethereum"]));
+  });
+
+  test("has every loan follow its flows, so that none ages", () => {
+    expect(
+      shipped.venues.filter((venue) => venue.kind === "declared" && venue.counterparty.length === 0),
+    ).toEqual([]);
   });
 
   test("follows WETH's deposits, and waits for Ethereum alone", () => {

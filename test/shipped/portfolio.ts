@@ -83,6 +83,12 @@ async function fundSpark(ethereum: StandInNetwork) {
   for (const [symbol, amount] of Object.entries({ USDC: 7, sUSDS: 200, WETH: 0.001, USTB: 1 }))
     await give(SPARK, symbol, amount);
   await give(SPARK_BUFFER, "USDS", 12);
+  await ethereum.chain.send(
+    SPARK,
+    ethereum.venue("spark-ethereum-spk-farm"),
+    "stake",
+    await give(SPARK, "USDS", 6),
+  );
   await ethereum.setDebt("ALLOCATOR-SPARK-A", 1_250 * M, (RAY * 108n) / 100n);
 }
 

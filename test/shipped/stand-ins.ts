@@ -97,6 +97,7 @@ export class StandInNetwork {
     const vault = { erc4626: "Vault", ethena: "StakedUsde", maple: "MaplePool" }[kind as string];
     if (vault) await this.place(vault, address, tokens[0], kind === "maple" ? 6 : 18, 0n);
     if (kind === "aToken") await this.placeAToken(address, tokens[0]);
+    if (kind === "farm") await this.place("Farm", address, tokens[0]);
     if (kind === "curve") await this.place("CurveNg", address, tokens);
     if (kind === "basin") await this.place("Basin", address, tokens);
     if (kind === "litePsm") await this.place("LitePsm", address, ...tokens, venue.holder);
