@@ -28,7 +28,9 @@ export class FlowBook {
 
   private findDeadlines(): void {
     const { inFlight, blind } = this.flows;
-    const lapses = blind.flatMap((spot) => this.plan.primes.map((prime) => blindUntil(this.plan, prime, spot)));
+    const lapses = blind.flatMap((spot) =>
+      this.plan.primes.map((prime) => blindUntil(this.plan, prime, spot)),
+    );
     this.deadlines = [...inFlight.map(({ dueAt }) => dueAt), ...lapses];
   }
 

@@ -1,9 +1,9 @@
-import type { Departure } from "../portfolio/flows.js";
 import { zeroAddress } from "viem";
 import { unlistedFlow } from "../../ponder.schema.js";
 import { isPlausibleAmount } from "../chain/limits.js";
 import type { ChainVenue, Network, Plan, Token } from "../deployment/plan.js";
 import { standingOf } from "../portfolio/counterparties.js";
+import type { Departure } from "../portfolio/flows.js";
 import type { HeardLog, TransferArgs } from "../portfolio/listeners.js";
 import type { Price } from "../portfolio/prices.js";
 import { type BlockMoves, type UnlistedFlow, unlistedFlowsIn } from "../portfolio/unlisted.js";
@@ -66,7 +66,9 @@ export class UnlistedBook {
   }
 
   noteDeparture({ venue, slot, paid }: Departure, log: HeardLog): void {
-    const lane = this.plan.lanes.find(({ venueId, origin }) => venueId === venue && slot.endsWith(`/${origin.token.symbol}`));
+    const lane = this.plan.lanes.find(
+      ({ venueId, origin }) => venueId === venue && slot.endsWith(`/${origin.token.symbol}`),
+    );
     if (!lane) return;
     const { network, token } = lane.origin;
     this.noteGain(lane.prime, network, log, valueIn(token, paid, this.priceOf(token)?.usd));

@@ -157,7 +157,7 @@ beforeAll(async () => {
   await step(mint(base, 9));
   note("its late arrival", {}, 4_451);
   await step(burn(ethereum, base, 500));
-  await tick(chains, 3, 40);
+  await tick(chains, 70);
 
   indexer = await createIndexer();
   await indexer.start({ deployment, env: { ...rpcUrlsOf(chains), SKY_ASC_DIRECT_READINGS: "false" } });

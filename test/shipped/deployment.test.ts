@@ -3,7 +3,10 @@ import { dirname, join, sep } from "node:path";
 import { getAddress } from "viem";
 import { describe, expect, test } from "vitest";
 import { loadDeployment } from "../../src/deployment/load.js";
+import { createPlan } from "../../src/deployment/plan.js";
 import { validateDeployment } from "../../src/deployment/validate.js";
+import { filtersOf } from "../../src/follower/watchlist.js";
+import { watchlistOf } from "../../src/indexing/sources.js";
 import { BUILT_IN_PRIMES, definePrime } from "../../src/rules/prime.js";
 import { SHIPPED_FILE, shipped } from "./support.js";
 
@@ -147,6 +150,20 @@ describe("the shipped deployment", () => {
     expect(
       shipped.venues.filter((venue) => venue.kind === "declared" && venue.counterparty.length === 0),
     ).toEqual([]);
+  });
+
+  test("is followed with at most 36 log filters, which keeps a day under 250,000 requests", () => {
+    const chainIds = shipped.networks.map(({ chainId }) => chainId);
+    const { document } = loadDeployment(SHIPPED_FILE);
+    const plan = createPlan({
+      deployment: document,
+      chainIds,
+      startBlocks: {},
+      defillama: false,
+      demo: false,
+    });
+    const filters = plan.networks.flatMap((network) => filtersOf(watchlistOf(plan, network).interests));
+    expect(filters.length).toBeLessThanOrEqual(36);
   });
 
   test("follows WETH's deposits, and waits for Ethereum alone", () => {

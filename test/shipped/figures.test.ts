@@ -9,7 +9,7 @@ import { fundPortfolio } from "./portfolio.js";
 import { StandInNetwork } from "./stand-ins.js";
 import { secondsOf, shipped } from "./support.js";
 
-/** On this day the amounts declared for Anchorage and Galaxy are fresh, and JAAA is no longer Sky Direct. */
+/** On this day none of Spark's venues has ended, and neither JAAA nor Curve's USDT is Sky Direct any more. */
 const GENESIS = secondsOf("2026-08-20T00:00:00Z");
 const SKIPPED = "Plume";
 
@@ -74,12 +74,12 @@ describe("the indexer, on the shipped deployment", () => {
       restingAsc: 390, // USDC in PSM3 300 + 50, USDT in Uniswap 40
       latentAsc: 277, // USDS in Curve 10, SparkLend 200, Aave 25, Morpho 15, Maple 20, idle USDC 7
       // Those, and PSM3's USDS 100 and sUSDS 105, PYUSD 30, Maple's queue 5, Ethena 40, idle sUSDS 210,
-      // WETH 2, USDT0 3, USTB 10, the buffer 12 and Anchorage 209.
-      collateralPortfolio: 1_393,
+      // WETH 2, USDT0 3, USTB 10, the buffer 12, the farm 6, Anchorage 209 and B2C2 0.001451.
+      collateralPortfolio: 1_399.001451,
       dabActual: 112, // USDS in PSM3 100, in the buffer 12
       LATENT_RATIO: -110.25, // 667 / 4 − 277
       DAB: -54.75, // 112 − 667 / 4
-      COLLATERAL_RATIO: 597.35, // 667 − 1,393 / 20
+      COLLATERAL_RATIO: 597.04992745, // 667 − 1,399.001451 / 20
     });
   });
 
@@ -87,11 +87,11 @@ describe("the indexer, on the shipped deployment", () => {
     expect(await figuresOf("Spark", "ATLAS")).toEqual({
       restingAsc: 30, // PYUSD in Curve; the other 390 are Sky Direct
       latentAsc: 47, // Aave 25, Morpho 15, idle USDC 7
-      collateralPortfolio: 566, // 1,393 − 390 − held USDS (100 + 105 + 10 + 210 + 12)
+      collateralPortfolio: 572.001451, // 1,399.001451 − 390 − held USDS (100 + 105 + 10 + 210 + 12)
       dabActual: 112,
       LATENT_RATIO: -27.75, // 77 / 4 − 47
-      DAB: 104.925, // 112 − 28.3 / 4
-      COLLATERAL_RATIO: 48.7, // 77 − 28.3
+      DAB: 104.84998186, // 112 − 28.60007255 / 4
+      COLLATERAL_RATIO: 48.39992745, // 77 − 28.60007255
     });
   });
 
@@ -100,12 +100,12 @@ describe("the indexer, on the shipped deployment", () => {
       restingAsc: 0,
       latentAsc: 23, // USDC in Uniswap 5, in Morpho 16, in the second proxy 2
       // Those, and JTRSY 550 with a request of 8, JAAA 100 + 40, BUIDL-I 200, STAC 50, the Basin 21,
-      // AUSD 5 + 1, RLUSD 20, PYUSD 14, the alt holder's USDC 9, the buffer 3 and Galaxy 304.000001.
-      collateralPortfolio: 1_348.000001,
+      // AUSD 5 + 1, RLUSD 20, PYUSD 14, the alt holder's USDC 9, the buffer 3, GACLO-1 49 and Galaxy 304.000001.
+      collateralPortfolio: 1_397.000001,
       dabActual: 3,
       LATENT_RATIO: -17.25, // 23 / 4 − 23
       DAB: -2.75, // 3 − 23 / 4
-      COLLATERAL_RATIO: -44.40000005, // 23 − 1,348.000001 / 20
+      COLLATERAL_RATIO: -46.85000005, // 23 − 1,397.000001 / 20
     });
   });
 
@@ -113,11 +113,11 @@ describe("the indexer, on the shipped deployment", () => {
     expect(await figuresOf("Grove", "ATLAS")).toEqual({
       restingAsc: 0,
       latentAsc: 37, // 23, and PYUSD in Morpho 14
-      collateralPortfolio: 576.000001, // less Sky Direct (550 + 8 + 200 + 11) and the buffer 3
+      collateralPortfolio: 625.000001, // less Sky Direct (550 + 8 + 200 + 11) and the buffer 3
       dabActual: 3,
       LATENT_RATIO: -27.75, // 37 / 4 − 37
-      DAB: -4.20000001, // 3 − 28.80000005 / 4
-      COLLATERAL_RATIO: 8.19999995, // 37 − 28.80000005
+      DAB: -4.81250001, // 3 − 31.25000005 / 4
+      COLLATERAL_RATIO: 5.74999995, // 37 − 31.25000005
     });
   });
 
@@ -140,18 +140,12 @@ describe("the indexer, on the shipped deployment", () => {
     expect(new Set(funded.map(({ kind }) => kind))).toEqual(new Set(shipped.venues.map(({ kind }) => kind)));
   });
 
-  test("has a gap for the skipped network, each missing amount and the unpriced token, and no other", async () => {
+  test("has a gap for the skipped network, and no other", async () => {
     expect(indexer.log()).toContain("Plume is skipped");
-    expect(await gapsOf("Spark")).toEqual(["spark-ethereum-b2c2-otc"]);
-    expect(await gapsOf("Grove")).toEqual([
-      "Plume",
-      "grove-avalanche-galaxy-arch-clo-gaclo-1",
-      "grove-ethereum-falconx-broker",
-    ]);
-    expect(await gapsOf("Keel")).toEqual(Array(9).fill(expect.stringMatching(/^keel-solana-/)));
+    expect(await gapsOf("Grove")).toEqual(["Plume"]);
     const { assessments } = await indexer.query("{ assessments { prime complete } }");
     const incomplete = assessments.filter(({ complete }: any) => !complete).map(({ prime }: any) => prime);
-    expect(incomplete).toEqual(["Spark", "Grove", "Keel"]);
+    expect(incomplete).toEqual(["Grove"]);
   });
 
   test.each([
@@ -159,12 +153,12 @@ describe("the indexer, on the shipped deployment", () => {
     ["Grove", "grove-ethereum-galaxy-warehouse", "304000001"],
   ])("marks %s's off-chain loan as declared", async (prime, venue, valueUsd) => {
     const declared = (await assess(prime)).positions.filter((p: any) => p.declared && p.valueUsd !== "0");
-    expect(declared).toEqual([{ venue, token: "USDC", valueUsd, declared: true }]);
+    expect(declared).toContainEqual({ venue, token: "USDC", valueUsd, declared: true });
   });
 
   test.each([
-    ["Spark", { debtUsd: 1_350, positionsUsd: 1_393, differenceUsd: 43 }], // 1,250 at a rate of 1.08
-    ["Grove", { debtUsd: 1_330, positionsUsd: 1_348.000001, differenceUsd: 18.000001 }], // two ilks
+    ["Spark", { debtUsd: 1_350, positionsUsd: 1_399.001451, differenceUsd: 49.001451 }], // 1,250 at a rate of 1.08
+    ["Grove", { debtUsd: 1_330, positionsUsd: 1_397.000001, differenceUsd: 67.000001 }], // two ilks
   ])("sets %s's debt beside its positions", async (prime, expected) => {
     expect(allInMillions((await assess(prime, "ATLAS")).debt)).toEqual(expected);
   });
@@ -199,7 +193,7 @@ test("doctor finds no mismatch between the shipped deployment and the stand-ins"
   const { code, stdout } = await runCli(["doctor", "--from=latest"], { env });
   expect(stdout).toMatch(/ok +venue spark-base-psm3 +300000000 USDC, 100000000 USDS, 100000000 sUSDS\n/);
   expect(stdout).toMatch(/warn +Plume +RPC URL/);
-  expect(stdout).toMatch(/warn +Avalanche +price of GACLO-1/);
+  expect(stdout).toMatch(/ok +Spark +positions \$1,399,001,45\d.\d+, debt \$1,350,000,000.00\n/);
   expect(stdout).toMatch(/Failures: 0\.\n$/);
   expect(code).toBe(0);
 });

@@ -116,7 +116,10 @@ const GapType = builder.objectRef<Gap>("Gap").implement({
   description:
     "Something the figures could not see: a network with no RPC, a failed read, a stale or missing price, an overdue transfer, a shortfall against debt.",
   fields: (t) => ({
-    network: t.exposeString("network", { nullable: true, description: "Where it is. Null for a shortfall against debt." }),
+    network: t.exposeString("network", {
+      nullable: true,
+      description: "Where it is. Null for a shortfall against debt.",
+    }),
     venue: t.exposeString("venue", {
       nullable: true,
       description: "Null when the whole network is missing, and for a shortfall against debt.",
