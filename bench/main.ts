@@ -5,6 +5,7 @@ import { openPostgres } from "../src/database/postgres.js";
 import { messageOf, UserError } from "../src/support/errors.js";
 import { measureApi } from "./measures/api.js";
 import { measureDay, measurePlain } from "./measures/day.js";
+import { measureDirect } from "./measures/direct.js";
 import { measureLive, measureSoak } from "./measures/live.js";
 import { measureMonth } from "./measures/month.js";
 import { measureShipped } from "./measures/shipped.js";
@@ -19,6 +20,7 @@ const MEASURES = {
   live: measureLive,
   soak: measureSoak,
   shipped: measureShipped,
+  direct: measureDirect,
   api: measureApi,
 };
 
