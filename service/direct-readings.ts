@@ -20,7 +20,7 @@ const CHECK_EVERY_MS = 1_000;
 const MAX_REFRESH_MS = 24_000;
 const PATIENCE_SECONDS = 10;
 /** A slow network is waited for this long, and is then added when it has answered. */
-const STRAGGLER_MS = { first: 7_000, later: 3_000 };
+const STRAGGLER_MS = { first: 5_000, later: 3_000 };
 /** The database may be away or between two owners, and no reading waits for it. */
 const DATABASE_MS = 1_000;
 

@@ -1,8 +1,12 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Command, Option } from "commander";
 import { loadSettings } from "../../src/settings/load.js";
 import { log } from "../../src/settings/log.js";
 import { deploymentPath } from "../../src/support/paths.js";
 import { dataDirOption, deploymentOption, fromOption, hostOption, portOption } from "../options.js";
+
+/** A silent network must not hold up the first figures of the others. */
+const PROBE_MS = 3_000;
 
 interface StartFlags {
   deployment?: string;
@@ -29,8 +33,11 @@ async function start(flags: StartFlags): Promise<void> {
   const networks = selectNetworks(loaded.deployment, settings);
   const service = new Service({ ...flags, from, demo: false });
   const url = await service.listen(settings);
-  // A wrong chain is refused before anything is stored. One that is only down is waited for later.
-  await Promise.all(networks.map((network) => probeNetwork(network, settings)));
+  // A wrong chain is refused before anything is stored. One that is silent is checked again later.
+  await Promise.race([
+    Promise.all(networks.map((network) => probeNetwork(network, settings))),
+    sleep(PROBE_MS),
+  ]);
   const opened = await service.open(settings.databaseUrl);
   log(`Dashboard: ${url}/  GraphQL: ${url}/graphql`);
   await service.index(opened, loaded, networks, process.env);

@@ -17,6 +17,8 @@ export function figureTests({ open, query, sparkBreach }: Suite) {
 
   it.each(["SPEC", "ATLAS"])("on the overview equal the API's under %s", async (rulebook) => {
     const page = await open(`?rulebook=${rulebook}`);
+    // On a busy machine the demo may lag, and a direct reading's second cannot be asked for again.
+    await eventually(() => textOf(page, ".headline")).not.toContain("Direct reading");
     // In one go, since the demo trades on.
     const shown = await page.evaluate(() => ({
       time: document.querySelector(".headline time")!.getAttribute("datetime"),

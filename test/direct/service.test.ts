@@ -55,16 +55,19 @@ const catchUp = () =>
     );
   });
 
+const start = () =>
+  indexer.start({
+    ...story.options,
+    env: { ...story.options.env, SKY_ASC_MAX_LAG_SECONDS: "5" },
+    args: [`--from=${story.historyStart}`],
+  });
+
 beforeAll(async () => {
   story = await createProxiedStory(7);
   await story.tick(3);
   indexer = await story.newIndexer();
   story.proxies[1].fault = suspended;
-  await indexer.start({
-    ...story.options,
-    env: { ...story.options.env, SKY_ASC_MAX_LAG_SECONDS: "5" },
-    args: [`--from=${story.historyStart}`],
-  });
+  await start();
   clients = [indexer];
   if (!indexer.databaseUrl) return;
   replica = spawnCli(["serve", "--port=0"], { env: { DATABASE_URL: indexer.databaseUrl } });
@@ -120,7 +123,7 @@ test("gives way to history, whose exact breach is listed once", async () => {
   expect(await metrics()).toContain("sky_asc_direct 0\n");
 });
 
-test("shows on one network what an outage of another would hide, and keeps that one's last amounts", async () => {
+test("shows on one network what an outage of another would hide, and keeps that one's last amounts across a restart", async () => {
   const [ethereum, base] = story.chains;
   const { usdc, dai, litePsm, fund } = story.contracts;
   await catchUp();
@@ -154,6 +157,14 @@ test("shows on one network what an outage of another would hide, and keeps that 
   expect((await page((await page(null)).breaches.pageInfo.endCursor)).breaches.items).toEqual([
     { basis: "HISTORY" },
   ]);
+
+  const before = await breachesOf("open: true");
+  await indexer.stop();
+  await ethereum.mine(second + 1);
+  await start();
+  await readingOf(second + 1);
+  await expectFigures(await assess("Spark"), "Spark", base.blockNumber);
+  expect(await breachesOf("open: true")).toEqual(before);
 
   story.proxies[1].fault = undefined;
   await catchUp();
