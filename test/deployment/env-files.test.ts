@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { loadEnvFiles } from "../../src/settings/env-files.js";
-import { scratchFolder, spawnCli } from "../support/cli.js";
+import { scratchFolder, spawnCli, waitFor } from "../support/cli.js";
 import { serveRpc } from "../support/loopback.js";
 
 function folderWith(files: Record<string, string | Buffer>) {
@@ -46,4 +46,15 @@ it("makes `npm start` use the file's node in place of the demo", async () => {
   const stderr = running.stderr();
   expect(stderr).toMatch(/^Read \.env\.local: PONDER_RPC_URL_1\.\n.*chain 5/s);
   expect(stderr).not.toContain("secret-key");
+});
+
+it("keeps the file's node from `sky-asc demo`", async () => {
+  const node = await serveRpc(() => ({ status: 500 }));
+  onTestFinished(node.close);
+  const demo = spawnCli(["demo", "--port=0"], {
+    cwd: folderWith({ ".env": `PONDER_RPC_URL_1=${node.url}` }),
+  });
+  await waitFor("the demo's first words", demo.stderr).finally(() => demo.child.kill());
+  await demo.exited;
+  expect(demo.stderr()).toMatch(/^DEMO: /);
 });
