@@ -176,6 +176,9 @@ export function stateTests({ blankPage, open, url }: Suite) {
     );
     await page.getByRole("link", { name: "Keel" }).click();
     await eventually(() => textOf(page, "#standing")).toContain("The rules do not bind Keel");
+    await eventually(() => textOf(page, "#debt #unlisted")).toMatch(
+      /\$4(\.0+)?M.*0x[0-9a-f]{40} on Ethereum/s,
+    );
     expect(await page.locator("#history, #what-if, #breaches").count()).toBe(0);
     await page.goto(`${url()}/?prime=Nobody`);
     expect(await textOf(page, "main [role=alert]")).toMatch(/Nobody.*Spark/);

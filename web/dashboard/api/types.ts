@@ -37,7 +37,7 @@ export const DETAIL = graphql(
     cure { otherToRestingUsd latentToRestingUsd otherToDabUsd feasible changes { token protocol network venue deltaUsd } }
     positions {
       key venue protocol network token amount valueUsd countedUsd skyDirectUsd withdrawable
-      bucket reason countsTowardDab inPortfolio declared queued flag
+      bucket reason countsTowardDab inPortfolio declared queued inTransitTo flag
     }
   }`,
   [FIGURES],
@@ -48,7 +48,7 @@ export type Bucket = Position["bucket"];
 
 export const BREACH = graphql(`fragment Listed on Breach {
   id prime constraint basis open openedAt closedAt worstSlack complete final
-  causes { kind venue token network deltaUsd effectUsd transactionHash }
+  causes { kind venue token network deltaUsd effectUsd transactionHash inTransitTo }
 }`);
 export type Breach = ResultOf<typeof BREACH>;
 export type Cause = Breach["causes"][number];

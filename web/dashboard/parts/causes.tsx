@@ -20,7 +20,7 @@ function transactionUrl(hash: string, network: Network | undefined): string | un
   return `${explorer.replace(/\/+$/, "")}/tx/${encodeURIComponent(hash)}`;
 }
 
-function Transaction({ hash, network }: { hash: string; network: Network | undefined }): VNode {
+export function Transaction({ hash, network }: { hash: string; network: Network | undefined }): VNode {
   const url = transactionUrl(hash, network);
   const short = `${hash.slice(0, 8)}…${hash.slice(-4)}`;
   if (!url) return <code title={hash}>{short}</code>;
@@ -38,10 +38,10 @@ interface CausesProps {
 
 const CauseList = ({ causes, networks }: CausesProps): VNode => (
   <ul class="causes">
-    {causes.map(({ kind, transactionHash, ...change }, index) => (
+    {causes.map(({ kind, transactionHash, inTransitTo, ...change }, index) => (
       <Effect key={index} change={change} isOpening={kind === "OPENING"}>
         <span class="muted">
-          <Tag>{KINDS[kind]}</Tag>{" "}
+          <Tag>{inTransitTo ? `Transfer to ${inTransitTo}` : KINDS[kind]}</Tag>{" "}
           {transactionHash && (
             <Transaction
               hash={transactionHash}

@@ -1,4 +1,4 @@
-import type { VNode } from "preact";
+import type { ComponentChildren, VNode } from "preact";
 import type { Assessment, Decimal } from "../api/types.js";
 import { Amount } from "../parts/figures.js";
 import { Panel } from "../parts/panel.js";
@@ -13,7 +13,13 @@ const Fact = ({ name, value, signed = false }: { name: string; value: Decimal; s
   </div>
 );
 
-export function Debt({ assessment }: { assessment: Assessment }): VNode {
+export function Debt({
+  assessment,
+  children,
+}: {
+  assessment: Assessment;
+  children: ComponentChildren;
+}): VNode {
   const { debt, collateralPortfolio, pegDefenseDuty, complete } = assessment;
   return (
     <Panel id="debt" title="Debt and portfolio" note={!complete && <Tag caution>Incomplete</Tag>}>
@@ -31,9 +37,10 @@ export function Debt({ assessment }: { assessment: Assessment }): VNode {
       {!debt && <p class="footnote">No debt figure: the deployment lists no ilk, or one cannot be read.</p>}
       {debt?.differenceUsd.startsWith("-") && (
         <p class="footnote">
-          Debt exceeds positions. A large shortfall suggests a venue that is not indexed.
+          Debt exceeds positions. A large shortfall is a gap, since a venue may be missing.
         </p>
       )}
+      {children}
     </Panel>
   );
 }

@@ -6,10 +6,12 @@ import { Amount } from "../parts/figures.js";
 import { Tag } from "../parts/status.js";
 
 const hasGap = (position: Position, gaps: readonly Gap[]): boolean =>
-  gaps.some((gap) =>
-    (["network", "venue", "token"] as const).every(
-      (field) => gap[field] === null || gap[field] === position[field],
-    ),
+  gaps.some(
+    (gap) =>
+      gap.network !== null &&
+      (["network", "venue", "token"] as const).every(
+        (field) => gap[field] === null || gap[field] === position[field],
+      ),
   );
 
 export const CountsAs = ({ position }: { position: Position }): VNode => (
@@ -22,11 +24,12 @@ export const CountsAs = ({ position }: { position: Position }): VNode => (
 );
 
 export function Remarks({ position, gaps }: { position: Position; gaps: readonly Gap[] }): VNode {
-  const { declared, queued, withdrawable, skyDirectUsd, flag, token } = position;
+  const { declared, queued, inTransitTo, withdrawable, skyDirectUsd, flag, token } = position;
   return (
     <>
       {hasGap(position, gaps) && <Tag caution>Gap</Tag>} {flag !== null && <Tag caution>Flag: {flag}</Tag>}{" "}
       {declared && <Tag>Declared, not read from a chain</Tag>} {queued && <Tag>Queued</Tag>}{" "}
+      {inTransitTo && <Tag>In transit to {inTransitTo}</Tag>}{" "}
       {parseDecimal(skyDirectUsd) > 0n && (
         <Tag>
           Sky Direct <Amount value={skyDirectUsd} />

@@ -16,6 +16,7 @@ import { MomentBar } from "./moment.js";
 import { Positions } from "./positions.js";
 import { Prices } from "./prices.js";
 import { Standing } from "./standing.js";
+import { UnlistedFlows } from "./unlisted.js";
 import { type TriedCure, WhatIf } from "./what-if.js";
 import { WhyItMoved } from "./why-it-moved.js";
 
@@ -60,7 +61,9 @@ function Sections({ both, at, route, networks, indexed }: Answer & PrimeProps): 
           ))}
         <div class={bound ? "stack" : "halves"}>
           <Breakdown assessment={assessment} />
-          <Debt assessment={assessment} />
+          <Debt assessment={assessment}>
+            {indexed && <UnlistedFlows prime={prime} at={at} networks={networks} />}
+          </Debt>
           {assessment.positions.length > 0 && <Prices assessment={assessment} at={at} />}
         </div>
       </div>

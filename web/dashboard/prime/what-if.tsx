@@ -78,7 +78,7 @@ export function WhatIf({ assessment, at, cure, onLeaveCure }: WhatIfProps): VNod
   const [move, setMove] = useState(NO_MOVE);
   const [submitted, setSubmitted] = useState(false);
   const movable = assessment.positions.filter(
-    ({ queued, protocol }) => !queued && protocol !== MINTING_PROTOCOL,
+    ({ queued, inTransitTo, protocol }) => !queued && !inTransitTo && protocol !== MINTING_PROTOCOL,
   );
   const tried = cure?.assessment.rulebook === assessment.rulebook && cure.at === at ? cure : undefined;
   const changes = submitted && !tried ? changesOf(move, movable) : undefined;
