@@ -1,10 +1,8 @@
 import { nameKey, sameName } from "../rules/names.js";
 import { entryOf } from "../support/collections.js";
 import { type Dates, overlap } from "../venues/dates.js";
-import type { DeclaredVenue } from "../venues/declared.js";
 import { modelOf, type VenueConfig } from "../venues/kinds.js";
-import type { BridgeConfig } from "./bridge-schema.js";
-import type { KnownAnswer } from "./known-answers.js";
+import { checkAnswer, checkBridge, checkLoan } from "./entry-checks.js";
 import { MINTED_TOKEN, mintingVenueId } from "./minting.js";
 import {
   inPricingOrder,
@@ -27,12 +25,12 @@ export interface Problem {
 }
 
 /** Finds what no single field shows: duplicates, double counting, dangling names and price cycles. */
-class CrossCheck {
+export class CrossCheck {
   readonly problems: Problem[] = [];
   private readonly taken = new Map<string, { path: Path; dates: Dates }[]>();
   private readonly tokens: Map<string, TokenConfig>;
 
-  constructor(private readonly deployment: Deployment) {
+  constructor(readonly deployment: Deployment) {
     this.tokens = new Map(deployment.tokens.map((token) => [tokenKey(token.network, token.symbol), token]));
     for (const [index, { name, chainId }] of deployment.networks.entries()) {
       this.claim(`network ${networkKey(name)}`, ["networks", index, "name"], "repeats");
@@ -62,38 +60,38 @@ class CrossCheck {
       this.claim(`venue ${mintingVenueId(ilk)}`, path, "would count the ilk's room twice, with");
       this.claim(`limit ${networkKey(network)} ${rateLimits}`, path, "would count one limit twice, with");
     }
-    for (const [index, bridge] of deployment.bridges.entries()) this.checkBridge(bridge, ["bridges", index]);
+    for (const [index, bridge] of deployment.bridges.entries()) checkBridge(this, bridge, ["bridges", index]);
     for (const [index, { network }] of deployment.counterparties.entries())
       this.checkNetwork(network, ["counterparties", index, "network"]);
     for (const [index, answer] of deployment.knownAnswers.entries())
-      this.checkAnswer(answer, ["knownAnswers", index]);
+      checkAnswer(this, answer, ["knownAnswers", index]);
   }
 
-  private report(path: Path, message: string, conflictsWith?: Path): void {
+  report(path: Path, message: string, conflictsWith?: Path): void {
     this.problems.push({ path, message, conflictsWith });
   }
 
-  private claim(key: string, path: Path, message: string, dates: Dates = {}): void {
+  claim(key: string, path: Path, message: string, dates: Dates = {}): void {
     const claims = entryOf(this.taken, key, () => []);
     const earlier = claims.find((claim) => overlap(claim.dates, dates));
     if (earlier) this.report(path, message, earlier.path);
     else claims.push({ path, dates });
   }
 
-  private checkNetwork(name: string, path: Path): boolean {
+  checkNetwork(name: string, path: Path): boolean {
     if (this.taken.has(`network ${networkKey(name)}`)) return true;
     const known = this.deployment.networks.map((network) => network.name).join(", ");
     this.report(path, `"${name}" is not among the networks: ${known}`);
     return false;
   }
 
-  private checkOwner(name: string, path: Path): void {
+  checkOwner(name: string, path: Path): void {
     const known = this.deployment.primes.map((prime) => prime.name).join(", ");
     if (!this.taken.has(`prime ${nameKey(name)}`))
       this.report(path, `"${name}" is not among the Primes: ${known}`);
   }
 
-  private findToken(network: string, symbol: string, path: Path): TokenConfig[] {
+  findToken(network: string, symbol: string, path: Path): TokenConfig[] {
     const token = this.tokens.get(tokenKey(network, symbol));
     if (!token) this.report(path, `no token "${symbol}" is listed on ${network}; add it to "tokens"`);
     return token ? [token] : [];
@@ -125,69 +123,6 @@ class CrossCheck {
     }
   }
 
-  private checkAnswer(answer: KnownAnswer, path: Path): void {
-    const { debts, venues } = this.deployment;
-    if (answer.kind === "balance") this.findToken(answer.network, answer.token, [...path, "token"]);
-    if (answer.kind === "debt" && !debts.some(({ ilk }) => ilk === answer.ilk))
-      this.report([...path, "ilk"], "is not among the debts");
-    if (answer.kind === "venue" && !venues.some(({ id, kind }) => id === answer.venue && kind !== "declared"))
-      this.report([...path, "venue"], "is no venue that is read from a chain");
-  }
-
-  private checkBridge({ id, kind, owner, ends }: BridgeConfig, path: Path): void {
-    this.claim(`bridge ${id}`, [...path, "id"], "repeats");
-    if (owner) this.checkOwner(owner, [...path, "owner"]);
-    if (!ends.some(({ address }) => address)) this.report([...path, "ends"], 'needs an "address" on one end');
-    for (const [index, { network, address, tokens }] of ends.entries()) {
-      const end = [...path, "ends", index];
-      if (!this.checkNetwork(network, [...end, "network"])) continue;
-      if (tokens.length !== ends[0]?.tokens.length)
-        this.report([...end, "tokens"], "must list as many as the first end");
-      for (const symbol of tokens) {
-        this.findToken(network, symbol, [...end, "tokens"]);
-        const key = `end ${kind} ${tokenKey(network, symbol)} ${address}`;
-        if (address) this.claim(key, [...end, "address"], "would count each transfer twice, with");
-      }
-    }
-  }
-
-  private checkLoan(venue: DeclaredVenue, path: Path): void {
-    const { network, owner, counterparty, flowTokens } = venue;
-    if (counterparty.length === 0) {
-      if (flowTokens.length > 0) this.report([...path, "flowTokens"], 'needs a "counterparty"');
-      return;
-    }
-    if (venue.ownerChanges.length > 0)
-      this.report(
-        [...path, "ownerChanges"],
-        'cannot go with a counterparty; end the venue with "to", and declare another',
-      );
-    const primeOf = (name: string) =>
-      this.deployment.primes.find((prime) =>
-        [prime.name, ...(prime.aliases ?? [])].some((known) => sameName(known, name)),
-      );
-    for (const key of [...venue.tokens, ...flowTokens].map((symbol) => tokenKey(network, symbol))) {
-      const isSeen = this.deployment.venues.some(
-        (other) =>
-          other.kind === "erc20" &&
-          primeOf(other.owner) === primeOf(owner) &&
-          tokenKey(other.network, other.tokens[0] ?? "") === key,
-      );
-      if (!isSeen)
-        this.report(
-          [...path, "counterparty"],
-          `needs an erc20 venue of ${owner} in ${key}, whose transfers it follows`,
-        );
-      for (const address of counterparty)
-        this.claim(
-          `loan ${primeOf(owner)?.name} ${key} ${address}`,
-          [...path, "counterparty"],
-          "would count each flow twice, with",
-          venue,
-        );
-    }
-  }
-
   private checkTenures(venue: VenueConfig, path: Path): void {
     for (const [index, { id, owner, from = 0, to }] of tenuresOf(venue).entries()) {
       const place = index === 0 ? path : [...path, "ownerChanges", index - 1];
@@ -214,7 +149,7 @@ class CrossCheck {
       this.findToken(network, symbol, [...path, "tokens", index]),
     );
     if (new Set(tokens).size < tokens.length) this.report([...path, "tokens"], "lists a token twice");
-    if (venue.kind === "declared") this.checkLoan(venue, path);
+    if (venue.kind === "declared") checkLoan(this, venue, path);
     if (venue.kind === "declared" || tokens.length < venue.tokens.length) return;
 
     if (venue.kind === "erc20" && tokens[0]?.address !== venue.address) {

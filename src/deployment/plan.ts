@@ -1,10 +1,10 @@
 import type { PriceSourceConfig } from "../prices/sources.js";
-import { type Classification, classify } from "../rules/classify.js";
+import type { Classification } from "../rules/classify.js";
 import type { Fraction } from "../rules/decimal.js";
 import type { PositionTraits } from "../rules/position.js";
 import { definePrime, findPrime, type Prime, withReadings } from "../rules/prime.js";
-import { DEFAULT_WARNING_RATIO, type Rulebook, TRANSIT_PROTOCOL } from "../rules/rulebooks.js";
-import { entryOf, unique } from "../support/collections.js";
+import { DEFAULT_WARNING_RATIO, type Rulebook } from "../rules/rulebooks.js";
+import { unique } from "../support/collections.js";
 import { present } from "../support/errors.js";
 import type { Dates } from "../venues/dates.js";
 import type { DeclaredVenue } from "../venues/declared.js";
@@ -21,6 +21,7 @@ import {
   tokenNetworkOf,
 } from "./references.js";
 import type { DebtConfig, Deployment, NetworkConfig, TokenConfig } from "./schema.js";
+import { classificationOf, transitVenuesOf } from "./slots.js";
 import { tenuresOf } from "./tenures.js";
 import { validateDeployment } from "./validate.js";
 
@@ -135,32 +136,6 @@ function resolveTokens(deployment: Deployment, networkOf: (name: string) => Netw
     });
   }
   return tokens;
-}
-
-const classificationOf = (prime: Prime, traits: PositionTraits): PositionSlot["classification"] => ({
-  spec: classify(prime, traits, "spec"),
-  atlas: classify(prime, traits, "atlas"),
-});
-
-/** Funds keep the token, price and network that they left with. */
-function transitVenuesOf(lanes: readonly Lane[]): Venue[] {
-  const venues = new Map<string, Venue>();
-  for (const { venueId: id, prime, origin, destination } of lanes) {
-    const { token: asset, network } = origin;
-    const config: TransitConfig = { kind: "transit", skyDirect: [] };
-    const { slots } = entryOf(venues, id, () => ({
-      id,
-      prime,
-      networkName: network.name,
-      config,
-      slots: [],
-    }));
-    if (slots.some((slot) => slot.asset === asset)) continue;
-    const traits = { token: asset.symbol, protocol: TRANSIT_PROTOCOL, network: network.name };
-    const place = { id: `${id}/${asset.symbol}`, venue: id, inTransitTo: destination.network.name };
-    slots.push({ ...traits, ...place, asset, classification: classificationOf(prime, traits) });
-  }
-  return [...venues.values()];
 }
 
 export function createPlan(spec: PlanSpec): Plan {

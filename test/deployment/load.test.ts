@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { afterAll, describe, expect, it } from "vitest";
 import { deploymentDoubts, subjectOf } from "../../src/deployment/doubts.js";
 import { loadDeployment } from "../../src/deployment/load.js";
+import { NO_FLOWS } from "../../src/portfolio/flows.js";
 import { primeGaps } from "../../src/portfolio/prime.js";
 import { deploymentPath } from "../../src/support/paths.js";
 import { runCli, scratchFolder } from "../support/cli.js";
@@ -234,7 +235,10 @@ describe("a likely slip", () => {
       (doubt) => void warnings.push(`${subjectOf(doubt)}: ${doubt.message}`),
     );
     expect(warnings).toEqual(isSlip ? [expect.stringContaining(message)] : []);
-    const gaps = primeGaps(plan, plan.primes[0]!, () => []).filter((gap) => !gap.message.includes("RPC URL"));
+    const inputs = { plan, timestamp: 0, flows: NO_FLOWS, stateOf: () => undefined };
+    const gaps = primeGaps(plan.primes[0]!, inputs, () => []).filter(
+      (gap) => !gap.message.includes("RPC URL"),
+    );
     expect(gaps).toHaveLength(warnings.length);
   });
 

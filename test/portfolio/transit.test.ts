@@ -205,8 +205,8 @@ test("a breach that a transfer causes says so", async () => {
     "{ breaches(constraint: COLLATERAL_RATIO, open: true) { items { causes { venue deltaUsd inTransitTo } } } }",
   );
   expect(breaches.items[0].causes).toEqual([
-    { venue: "Ethereum-USDC", deltaUsd: "-500", inTransitTo: "Base" },
     { venue: "transit-spark-ethereum-base", deltaUsd: "500", inTransitTo: "Base" },
+    { venue: "Ethereum-USDC", deltaUsd: "-500", inTransitTo: "Base" },
   ]);
 });
 
