@@ -7,6 +7,17 @@ import { compact, exact, type Style } from "../format/money.js";
 import { utc } from "../format/time.js";
 import { Exact } from "../state/exact.js";
 
+/** Only the decimals may wrap: a minus left on a line of its own would make a shortfall read as headroom. */
+function Digits({ text }: { text: string }): VNode {
+  const [whole, decimals] = text.split(/(?=\.)/);
+  return (
+    <>
+      {whole}
+      <span class="decimals">{decimals}</span>
+    </>
+  );
+}
+
 /** Short on the page, and exact on hover, on a tap, or with the Exact switch on. */
 export function Amount({ value, ...style }: { value: Decimal | bigint | null } & Style): VNode {
   const [isExact] = useContext(Exact);
@@ -14,7 +25,7 @@ export function Amount({ value, ...style }: { value: Decimal | bigint | null } &
   const amount = typeof value === "string" ? parseDecimal(value) : value;
   return (
     <data value={formatDecimal(amount)} title={exact(amount, style)} class={isExact ? "exact" : undefined}>
-      {(isExact ? exact : compact)(amount, style)}
+      {isExact ? <Digits text={exact(amount, style)} /> : compact(amount, style)}
     </data>
   );
 }
