@@ -23,8 +23,8 @@ import {
 // One seed: a random schedule of kills, reorgs and faults on three chains, against `sky-asc start` and `sky-asc watch`.
 
 const EPISODES = 4;
-/** Each episode takes at most 35 minutes. After them, every chain has a heartbeat and all becomes final. */
-const MINUTES = 60 + EPISODES * 35 + 70;
+/** An episode takes at most 36 minutes. After them every chain has a heartbeat, and all end in one second. */
+const MINUTES = 60 + EPISODES * 36 + 68;
 const END = GENESIS + MINUTES * MINUTE;
 /** Seeds share their chains in groups, and so one clean run. */
 const SEEDS_A_WORLD = 20;
