@@ -42,17 +42,19 @@ async function expectFigures(assessment: any, prime: string, baseBlock = story.c
   );
 }
 
-/** Mines at the clock's time, as live chains do. */
-const mineNow = (chains: readonly ProxiedStory["chains"][number][] = story.chains) => {
-  const second = Math.max(nowSeconds(), ...chains.map((chain) => chain.timestamp));
-  return Promise.all(chains.map((chain) => chain.mine(second)));
-};
+/** Mines a block a second at the clock's time, as live chains do. */
+async function mineNow() {
+  const second = nowSeconds();
+  if (second > story.now()) await Promise.all(story.chains.map((chain) => chain.mine(second)));
+}
 const catchUp = () =>
   waitFor("history to catch up", async () => {
     await mineNow();
     return (await Promise.all(clients.map((client) => assess("Spark", client)))).every(
       ({ basis }) => basis === "HISTORY",
     );
+  }).catch(async (error) => {
+    throw new Error(`${error.message}\n${JSON.stringify(await indexer.freshness())}\n${indexer.log()}`);
   });
 
 const start = () =>

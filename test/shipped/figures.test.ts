@@ -185,7 +185,10 @@ test("snapshot gives history's figures of a past second in few requests", async 
   expect(JSON.parse(stdout)).toMatchObject(assessments);
   expect(code).toBe(1);
   // Of 300, this leaves 12 on each network for finding the block of an older second.
-  expect(requests.length).toBeLessThan(300 - 11 * 12);
+  const reads = requests.filter(({ method }) => !/^eth_get(Logs|BlockByNumber)$/.test(method));
+  expect(reads.length).toBeLessThan(300 - 11 * 12);
+  // The searches for transfers and loans come on top, and here they fit as well.
+  expect(requests.length).toBeLessThan(300);
 });
 
 test("doctor finds no mismatch between the shipped deployment and the stand-ins", async () => {
