@@ -42,7 +42,7 @@ export function primeGaps(
       message: `${name} has no RPC URL, so its venues are left out. Set ${rpcVariable(chainId)}.`,
     }));
   const doubts = deploymentDoubts(plan)
-    .filter((doubt) => doubt.isGap && doubt.prime === prime)
+    .filter((doubt) => doubt.isGap && doubt.prime === prime && (!doubt.venue || venues.includes(doubt.venue)))
     .map(({ venue, message }) => ({ network: venue?.networkName ?? "", venue: venue?.id, message }));
   return [
     ...skipped,

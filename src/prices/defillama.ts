@@ -1,6 +1,7 @@
 import { z } from "zod/v4";
 import { ReadFailure } from "../chain/reader.js";
-import { seconds } from "../input/fields.js";
+import { seconds, share } from "../input/fields.js";
+import { formatDecimal } from "../rules/decimal.js";
 import { HOUR, startOf } from "../support/time.js";
 import { type CoinQuote, definePriceSource, sourceSchema, toRate } from "./source.js";
 
@@ -11,7 +12,7 @@ export const coinId = z
 export const defillamaSchema = sourceSchema.extend({
   kind: z.literal("defillama"),
   coin: coinId.optional(),
-  minConfidence: z.number().min(0).max(1).default(0.9),
+  minConfidence: share.transform((value) => Number(formatDecimal(value))).default(0.9),
   maxDistanceSeconds: seconds.default(4 * HOUR),
 });
 

@@ -3,7 +3,7 @@ import { z } from "zod/v4";
 import { erc721 } from "../../abis/tokens.js";
 import { v4Pools, v4Positions, v4StateView } from "../../abis/uniswap.js";
 import { type Reader, ReadFailure } from "../chain/reader.js";
-import { address, bytes32, tokenList } from "../input/fields.js";
+import { address, bytes32, tokenList, wholeNumber } from "../input/fields.js";
 import { sameAddress } from "../support/address.js";
 import { all } from "../support/async.js";
 import { chainVenueSchema, defineVenueKind, type VenueModel } from "./kind.js";
@@ -25,7 +25,7 @@ const schema = chainVenueSchema.extend({
   poolManager: address,
   stateView: address,
   /** Ids that the holder is known to own, in any pool. They only spare a search of the logs. */
-  tokenIds: z.array(z.int().min(0)).default([]),
+  tokenIds: z.array(wholeNumber).default([]),
 });
 
 interface V4State extends LiquidityState {
