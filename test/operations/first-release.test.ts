@@ -75,7 +75,8 @@ it.each([["a data folder", EMBEDDED], ...(POSTGRES_URL ? [["a database", POSTGRE
       );
     expect(oldest).toEqual([502, 3002]);
 
-    await waitFor("the views", () => indexer.log().includes("The backfill is done"));
+    await waitFor("the views", () => /The backfill is done|could not be published/.test(indexer.log()));
+    expect(indexer.log()).not.toContain("could not be published");
     await indexer.stop();
     // The views for analysts have moved to the new history.
     const [view] = await indexer.withSql((sql) => sql("select pg_get_viewdef('sky_asc.prime_asc') as text"));
