@@ -20,7 +20,12 @@ export interface SimBlock {
   logs: SimLog[];
   /** By token and holder. */
   balances: Record<string, bigint>;
+  oddity?: Oddity | undefined;
 }
+
+/** What is wrong with the contracts themselves, on every node alike. */
+export const ODDITIES = ["other decimals", "huge balance", "wild price", "future price"] as const;
+export type Oddity = (typeof ODDITIES)[number];
 
 /** A whole chain from its first block, so that a block's number is its place. */
 export type Branch = SimBlock[];
@@ -34,6 +39,7 @@ export interface Move {
 }
 
 export const TOKENS = { USDC: addressOf("USDC"), FUND: addressOf("FUND"), vault: addressOf("vault") };
+export const FEEDS = [addressOf("first feed"), addressOf("second feed")] as const;
 export const WALLETS = { proxy: addressOf("proxy"), psm: addressOf("psm") };
 export const MILLION = 10n ** 12n;
 
@@ -61,13 +67,23 @@ export function mine(branch: Branch, timestamp: number, moves: readonly Move[] =
 }
 
 const VIEWS: Record<string, (block: SimBlock, to: string, argument: string) => Hex> = {
-  [toFunctionSelector("decimals()")]: () => words(6),
+  [toFunctionSelector("decimals()")]: ({ oddity }, to) =>
+    words(oddity === "other decimals" && to === TOKENS.FUND ? 18 : 6),
   [toFunctionSelector("asset()")]: () => words(TOKENS.USDC),
   [toFunctionSelector("convertToAssets(uint256)")]: (_block, _to, shares) => `0x${shares}`,
-  [toFunctionSelector("balanceOf(address)")]: (block, to, holder) =>
-    words(block.balances[balanceKey(to, `0x${holder.slice(24)}`)] ?? 0n),
+  [toFunctionSelector("balanceOf(address)")]: ({ oddity, balances }, to, holder) =>
+    oddity === "huge balance" && to === TOKENS.vault
+      ? words(2n ** 255n)
+      : words(balances[balanceKey(to, `0x${holder.slice(24)}`)] ?? 0n),
+  [toFunctionSelector("latestRoundData()")]({ oddity, timestamp }, to) {
+    const own = to === FEEDS[0] ? oddity : undefined;
+    const updatedAt = own === "future price" ? timestamp * 1_000 : timestamp;
+    return words(1, own === "wild price" ? 10n ** 14n : 10n ** 6n, updatedAt, updatedAt, 1);
+  },
 };
 
 /** Undefined for a revert. */
 export const callView = (block: SimBlock, to: string, data: string): Hex | undefined =>
-  Object.values<string>(TOKENS).includes(to) ? VIEWS[data.slice(0, 10)]?.(block, to, data.slice(10)) : "0x";
+  [...Object.values<string>(TOKENS), ...FEEDS].includes(to)
+    ? VIEWS[data.slice(0, 10)]?.(block, to, data.slice(10))
+    : "0x";

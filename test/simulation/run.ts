@@ -10,15 +10,8 @@ import { childrenOf } from "../support/processes.js";
 import { stopAndDump } from "../support/rows.js";
 import type { Branch } from "./chain.js";
 import { BROKEN, behindBy, logsReaching, MENDABLE, reaching, sometimes } from "./faults.js";
-import {
-  DEPLOYMENT,
-  GENESIS,
-  growChains,
-  MINUTE,
-  randomScript,
-  type ServedChains,
-  serveChains,
-} from "./world.js";
+import { addOddities, crowdedScript, DEPLOYMENT_WITH_FEEDS, MAX_LOGS } from "./oddities.js";
+import { GENESIS, growChains, MINUTE, type ServedChains, serveChains } from "./world.js";
 
 // One seed: a random schedule of kills, reorgs and faults on three chains, against `sky-asc start` and `sky-asc watch`.
 
@@ -28,7 +21,6 @@ const MINUTES = 60 + EPISODES * 36 + 68;
 const END = GENESIS + MINUTES * MINUTE;
 /** Seeds share their chains in groups, and so one clean run. */
 const SEEDS_A_WORLD = 20;
-const MINUTES_BETWEEN_MOVES = 4;
 const STEP_MS = 260;
 const ENV = {
   SKY_ASC_FINALITY_SECONDS: undefined,
@@ -62,10 +54,10 @@ const alertsOf = async (indexer: TestIndexer) =>
   );
 
 async function runClean(canonical: Branch[]): Promise<Outcome> {
-  const served = await serveChains(canonical, MINUTES);
+  const served = await serveChains(canonical, MINUTES, MAX_LOGS);
   const indexer = await createIndexer();
   try {
-    await indexer.start({ deployment: DEPLOYMENT, env: { ...served.env(1), ...ENV } });
+    await indexer.start({ deployment: DEPLOYMENT_WITH_FEEDS, env: { ...served.env(1), ...ENV } });
     await finish(indexer);
     return { alerts: await alertsOf(indexer), rows: await stopAndDump(indexer) };
   } finally {
@@ -79,7 +71,9 @@ let world: { number: number; canonical: Branch[]; clean: Promise<Outcome> } | un
 function worldOf(seed: number) {
   const number = Math.floor(seed / SEEDS_A_WORLD);
   if (world?.number !== number) {
-    const canonical = growChains(MINUTES, randomScript(number, MINUTES_BETWEEN_MOVES));
+    const canonical = growChains(MINUTES, crowdedScript(number));
+    for (const [index, branch] of canonical.entries())
+      addOddities(branch, 1_000_003 * (3 * number + index + 1));
     world = { number, canonical, clean: runClean(canonical) };
   }
   return world;
@@ -118,7 +112,7 @@ async function playEpisode({ served, indexer, start, random }: Stage): Promise<s
   };
   // The faults draw apart, so that the schedule does not depend on the order of requests.
   const chance = seededRandom(Math.floor(random() * 2 ** 32));
-  const doomed = () => chain.fork(randomScript(Math.floor(random() * 2 ** 32), MINUTES_BETWEEN_MOVES));
+  const doomed = () => chain.fork(crowdedScript(Math.floor(random() * 2 ** 32)));
   async function pass(minutes: number): Promise<void> {
     for (let left = minutes; left > 0; left -= 5) {
       served.clock.time += Math.min(5, left) * MINUTE;
@@ -216,7 +210,7 @@ export async function simulate(seed: number) {
   const expected = await clean;
   ok(expected.alerts.length > 5, "The chains raise too few alerts to prove anything.");
   const random = seededRandom(seed * 7_919 + 1);
-  const served = await serveChains(canonical, 5 + Math.floor(random() * 55));
+  const served = await serveChains(canonical, 5 + Math.floor(random() * 55), MAX_LOGS);
   const [indexer, receiver, folder, port] = [
     await createIndexer(),
     await startReceiver(),
@@ -224,7 +218,11 @@ export async function simulate(seed: number) {
     await freePort(),
   ];
   const start = () =>
-    indexer.start({ deployment: DEPLOYMENT, env: { ...served.env(2), ...ENV }, args: [`--port=${port}`] });
+    indexer.start({
+      deployment: DEPLOYMENT_WITH_FEEDS,
+      env: { ...served.env(2), ...ENV },
+      args: [`--port=${port}`],
+    });
   const watch = spawnCli(
     [
       "watch",

@@ -100,7 +100,7 @@ export const growChains = (minutes: number, script: Script): Branch[] =>
   NETWORKS.map((network) => grow(network, [], GENESIS + minutes * MINUTE, script));
 
 /** Serves each chain at two URLs, as far as a clock that the caller moves. */
-export async function serveChains(canonical: readonly Branch[], minute: number) {
+export async function serveChains(canonical: readonly Branch[], minute: number, maxLogs?: number) {
   const clock = { time: GENESIS + minute * MINUTE };
   const chains = await Promise.all(
     NETWORKS.map(async (network, index) => {
@@ -108,6 +108,7 @@ export async function serveChains(canonical: readonly Branch[], minute: number) 
       const healthy = (): Backend => ({
         branch: chain.branch,
         height: Math.min(heightAt(clock.time), chain.branch.length - 1),
+        maxLogs,
       });
       const nodes = [
         await serveNode(network.chainId, healthy),

@@ -1,0 +1,42 @@
+import { seededRandom } from "../../devnet/random.js";
+import { type Branch, FEEDS, type Move, ODDITIES } from "./chain.js";
+import { DEPLOYMENT, GENESIS, HOLDINGS, MINUTE, randomScript, type Script } from "./world.js";
+
+// Faults of the chains themselves, which a clean run meets too.
+
+/** The nodes' limit, scaled down from 10,000 so that a crowded block is quick to serve. */
+export const MAX_LOGS = 300;
+const MINUTES_BETWEEN_MOVES = 4;
+const MINUTES_BETWEEN_CROWDS = 150;
+const SPELL_MINUTES = 20;
+const SHARE_OF_ODD_SPELLS = 0.15;
+
+/** USDC has two feeds, so that they can disagree. */
+export const DEPLOYMENT_WITH_FEEDS = {
+  ...DEPLOYMENT,
+  tokens: DEPLOYMENT.tokens.map((token) =>
+    token.symbol === "USDC"
+      ? { ...token, price: FEEDS.map((feed) => ({ kind: "chainlink", feed, maxAgeSeconds: 3_600 })) }
+      : token,
+  ),
+};
+
+/** Random moves, and now and then a stranger's dust: more logs in one block than a node returns. */
+export function crowdedScript(seed: number): Script {
+  const [moves, random] = [randomScript(seed, MINUTES_BETWEEN_MOVES), seededRandom(seed + 1)];
+  const dust: Move[] = Array(MAX_LOGS + 1).fill({ ...HOLDINGS.idle, change: 1n });
+  return (network, timestamp, branch) => [
+    ...moves(network, timestamp, branch),
+    ...(random() < network.blockSeconds / MINUTE / MINUTES_BETWEEN_CROWDS ? dust : []),
+  ];
+}
+
+/** Gives some spells of a branch, but not the first, a fault of its contracts. */
+export function addOddities(branch: Branch, seed: number): void {
+  const random = seededRandom(seed);
+  const spells = Array.from({ length: 100 }, () =>
+    random() < SHARE_OF_ODD_SPELLS ? ODDITIES[Math.floor(random() * ODDITIES.length)] : undefined,
+  );
+  for (const block of branch.filter(({ timestamp }) => timestamp >= GENESIS + SPELL_MINUTES * MINUTE))
+    block.oddity = spells[Math.floor((block.timestamp - GENESIS) / MINUTE / SPELL_MINUTES)];
+}
