@@ -4,7 +4,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { openPostgres } from "../src/database/postgres.js";
 import { messageOf, UserError } from "../src/support/errors.js";
 import { measureApi } from "./measures/api.js";
-import { measureDay, measurePlain } from "./measures/day.js";
+import { measureDay, measureLimited, measurePlain } from "./measures/day.js";
 import { measureDirect } from "./measures/direct.js";
 import { measureLive, measureSoak } from "./measures/live.js";
 import { measureMonth } from "./measures/month.js";
@@ -16,6 +16,7 @@ import { Scope } from "./run/scope.js";
 const MEASURES = {
   day: measureDay,
   plain: measurePlain,
+  limited: measureLimited,
   month: measureMonth,
   live: measureLive,
   soak: measureSoak,

@@ -9,8 +9,6 @@ import { log } from "../src/settings/log.js";
 import { rpcVariable, type Settings } from "../src/settings/read.js";
 import { printable } from "../src/support/text.js";
 
-export { rpcOf } from "../src/chain/connect.js";
-
 const PROBE_TIMEOUT_MS = 5_000;
 const PROBE_PAUSE_MS = 1_000;
 

@@ -57,3 +57,23 @@ export async function measurePlain(context: Context): Promise<Row[]> {
     compare("Its download", kilobytes, ours.bytes / 1_000, ["empty app", floor.bytes / 1_000]),
   ];
 }
+
+const FREE_RATE = 15;
+
+/** The same day on a free plan, whose limit covers all the networks. */
+export async function measureLimited(context: Context): Promise<Row[]> {
+  const run = async (traits: object): Promise<Backfill> =>
+    onPostgres(context, "ours", await startDay(context, traits), "limited");
+  const [free, slowed] = [await run({}), await run({ maxRate: FREE_RATE })];
+  const floor = free.requests / FREE_RATE;
+  return [
+    compare(
+      `A day's backfill at ${FREE_RATE} requests a second`,
+      seconds,
+      slowed.seconds,
+      ["the least possible", floor],
+      1.5,
+    ),
+    compare("Its requests, with those refused", count, slowed.requests, ["with no limit", free.requests]),
+  ];
+}

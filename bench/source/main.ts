@@ -15,6 +15,17 @@ const nodes = new Map(
   CHAINS.map((chain) => [`/${chain.chainId}`, createNode(world, chain, () => chainTime(job.clock), job)]),
 );
 
+let allowance = { left: 0, atMs: 0 };
+
+/** A bucket that holds one second's requests. */
+function isAllowed(cost: number, { maxRate } = job): boolean {
+  if (!maxRate) return true;
+  const atMs = performance.now();
+  const left = Math.min(maxRate, allowance.left + ((atMs - allowance.atMs) * maxRate) / 1_000);
+  allowance = { left: left >= cost ? left - cost : left, atMs };
+  return left >= cost;
+}
+
 const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) => {
   const node = nodes.get(request.url ?? "");
   if (!node) return void response.writeHead(404).end();
@@ -26,6 +37,10 @@ const server = createServer({ keepAliveTimeout: 60_000 }, (request, response) =>
       return { jsonrpc: "2.0", id: call.id, ...node?.(call) };
     }
     const sent = JSON.parse(body) as Parameters<typeof answer>[0] | Parameters<typeof answer>[0][];
+    if (!isAllowed([sent].flat().length)) {
+      traffic.requests.refused = (traffic.requests.refused ?? 0) + [sent].flat().length;
+      return void setTimeout(() => response.writeHead(429).end("Too Many Requests"), LATENCY_MS);
+    }
     const reply = JSON.stringify(Array.isArray(sent) ? sent.map(answer) : answer(sent));
     traffic.bytes += reply.length;
     setTimeout(() => response.setHeader("content-type", "application/json").end(reply), LATENCY_MS);

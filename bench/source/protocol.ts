@@ -7,6 +7,8 @@ export interface NodeTraits {
   density?: number;
   /** The most blocks in one query for logs. */
   maxRange?: number;
+  /** Requests a second over all the networks, past which the reply is HTTP 429. */
+  maxRate?: number;
 }
 
 export interface SourceJob extends NodeTraits {

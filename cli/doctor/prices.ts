@@ -47,6 +47,8 @@ function checkDispute(subject: string, token: Token, inputs: PriceInputs): Check
 
 function checkPrice(token: Token, price: Price, trials: SourceTrials, inputs: PriceInputs): Check[] {
   const subject = `price of ${token.symbol}`;
+  const disputes = price.usd === null ? checkDispute(subject, token, inputs) : [];
+  const hasNoSource = price.usd === null && disputes.length === 0;
   const faults = token.sources.flatMap(({ id, config }, index): Check[] => {
     const { reading, withoutCode = [] } = trials.get(id) ?? {};
     const source = `source ${index + 1} (${config.kind})`;
@@ -57,10 +59,10 @@ function checkPrice(token: Token, price: Price, trials: SourceTrials, inputs: Pr
     // DefiLlama is optional, and its outage is no mismatch.
     if (!reading || !("problem" in reading) || config.kind === "defillama") return [];
     const remedy = `Check its address and "maxAgeSeconds", or add a fallback.`;
-    return [(price.usd === null ? failed : warned)(subject, `${source}: ${reading.problem}`, remedy)];
+    return [(hasNoSource ? failed : warned)(subject, `${source}: ${reading.problem}`, remedy)];
   });
   if (price.usd === null) {
-    faults.push(...checkDispute(subject, token, inputs));
+    faults.push(...disputes);
     if (faults.length > 0) return faults;
     const remedy = token.sources.some(({ config }) => config.kind === "defillama")
       ? "A holding is a gap. Add a feed, or use DefiLlama with SKY_ASC_DEFILLAMA=true."

@@ -7,10 +7,13 @@ import { createRateLimiter } from "../support/rate-limiter.js";
 const REFUSALS_BEFORE_CUT = 2.5;
 const FORGIVEN_FOR_EACH_ANSWER = 0.1;
 const CUT = 0.8;
-const GROWTH_A_SECOND = 1.08;
+/** At full use, that is 8% a second. */
+const GROWTH_FOR_EACH_ANSWER = 0.08;
 const MIN_RATE = 1;
-/** How long the best accepted rate is remembered, and how long after the last refusal the limit is forgotten. */
+/** How long the best accepted rate is remembered. */
 const MEMORY_SECONDS = 60;
+/** After the last refusal. */
+const FORGET_AFTER_MS = 600_000;
 
 /** A provider's rate limit, which covers all the networks of one account. It is learned from the refusals. */
 export class Account {
@@ -23,11 +26,9 @@ export class Account {
 
   /** Requests a second. */
   get rate(): number {
-    if (!this.slowed) return Number.POSITIVE_INFINITY;
-    const seconds = Math.max(0, performance.now() - Math.max(this.slowed.at, this.pausedUntil)) / 1_000;
-    return seconds > MEMORY_SECONDS
-      ? Number.POSITIVE_INFINITY
-      : this.slowed.rate * GROWTH_A_SECOND ** seconds;
+    const { slowed } = this;
+    const isSlowed = slowed && performance.now() - Math.max(slowed.at, this.pausedUntil) < FORGET_AFTER_MS;
+    return isSlowed ? slowed.rate : Number.POSITIVE_INFINITY;
   }
 
   get pauseMs(): number {
@@ -44,6 +45,8 @@ export class Account {
 
   noteAccepted(cost: number): void {
     this.refusals = Math.max(0, this.refusals - cost * FORGIVEN_FOR_EACH_ANSWER);
+    // It grows with use and not with the clock, or each poll would start above the limit again.
+    if (this.slowed) this.slowed.rate += GROWTH_FOR_EACH_ANSWER * cost;
     const second = Math.floor(performance.now() / 1_000);
     this.accepted.set(second, (this.accepted.get(second) ?? 0) + cost);
     for (const old of this.accepted.keys()) {

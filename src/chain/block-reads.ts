@@ -1,4 +1,4 @@
-import type { Hex } from "viem";
+import type { Address, Hex } from "viem";
 import { entryOf } from "../support/collections.js";
 import type { BlockRef } from "./blocks.js";
 import { CallBatch, callKey } from "./call-batch.js";
@@ -6,11 +6,12 @@ import type { FetchLogs, LogQuery } from "./logs.js";
 import type { Call, CallResult } from "./multicall.js";
 import type { BlockId } from "./pinned-rpc.js";
 import type { CachedReads } from "./read-cache.js";
-import { createReader, type Reader } from "./reader.js";
+import { createReader, type Reader, type ReaderBackend } from "./reader.js";
 import type { Rpc } from "./rpc.js";
 
 export interface ReadStore {
-  get(block: BlockRef): Promise<CachedReads>;
+  /** `isAhead` says that earlier blocks are still to be asked for. */
+  get(block: BlockId, isAhead?: boolean): Promise<CachedReads>;
   put(block: BlockRef, reads: CachedReads): void;
 }
 
@@ -23,15 +24,15 @@ interface OpenBlock {
 
 /** By call key: the likely answer, so that what depends on it need not wait for the real one. */
 type Guesses = ReadonlyMap<string, Hex>;
-type Rehearsal = (batch: CallBatch, blockNumber: number, guesses: Guesses) => void;
+type Rehearsal = (request: ReaderBackend["call"], blockNumber: number, guesses: Guesses) => void;
 
 /** Runs a task only to have its calls sent. The block's time is a guess, and the outcome is dropped. */
 const rehearsalOf =
   (read: (reader: Reader) => Promise<unknown>, timestamp: number): Rehearsal =>
-  (batch, blockNumber, guesses) => {
+  (request, blockNumber, guesses) => {
     const logTopics = (): Promise<never> => Promise.reject(new Error("A rehearsal fetches no logs."));
     function call(asked: Call): CallResult | Promise<CallResult> {
-      const answer = batch.request(asked);
+      const answer = request(asked);
       return guesses.get(callKey(asked)) ?? answer;
     }
     read(createReader({ blockNumber, timestamp, call, logTopics })).catch(() => {});
@@ -58,21 +59,30 @@ export class BlockReads {
     private readonly pinnedTo: (block: BlockId) => Rpc,
     private readonly fetchLogs: FetchLogs,
     private readonly store: ReadStore,
+    /** Likely to have code, which matters on a chain that has no Multicall3. */
+    private readonly contracts: readonly Address[] = [],
   ) {}
 
   private batchFor(block: BlockId): { hash: Hex; batch: CallBatch } {
     const started = this.ahead.get(block.number);
     return started?.hash === block.hash
       ? started
-      : { hash: block.hash, batch: new CallBatch(this.pinnedTo(block), block.number) };
+      : { hash: block.hash, batch: new CallBatch(this.pinnedTo(block), block.number, this.contracts) };
   }
 
   readAhead(block: BlockId, tasks: Iterable<string>, guesses: Guesses): void {
     const { batch } = entryOf(this.ahead, block.number, () => this.batchFor(block));
-    for (const task of tasks) {
-      for (const call of this.habits.get(task) ?? []) batch.request(call);
-      this.rehearsals.get(task)?.(batch, block.number, guesses);
-    }
+    const send = (known: CachedReads): void => {
+      function request(call: Call): CallResult | Promise<CallResult> {
+        const held = known[callKey(call)] as CallResult | undefined;
+        return held === undefined ? batch.request(call) : held;
+      }
+      for (const task of tasks) {
+        for (const call of this.habits.get(task) ?? []) request(call);
+        this.rehearsals.get(task)?.(request, block.number, guesses);
+      }
+    };
+    this.store.get(block, true).then(send, () => {});
   }
 
   private open(block: BlockRef): OpenBlock {
@@ -109,7 +119,8 @@ export class BlockReads {
       }
       hasMissed = this.isCold = true;
       return fetch().then((value) => {
-        known[key] = value;
+        // A search that finds nothing may have met a node that has pruned its logs.
+        if (!Array.isArray(value) || value.length > 0) known[key] = value;
         return value;
       });
     };

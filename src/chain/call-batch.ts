@@ -1,3 +1,4 @@
+import type { Address } from "viem";
 import { type Call, type CallResult, sendCalls } from "./multicall.js";
 import type { Rpc } from "./rpc.js";
 
@@ -11,6 +12,7 @@ export class CallBatch {
   constructor(
     private readonly rpc: Rpc,
     private readonly blockNumber: number,
+    private readonly contracts: readonly Address[] = [],
   ) {}
 
   has(key: string): boolean {
@@ -34,7 +36,7 @@ export class CallBatch {
     const waiting = this.waiting;
     this.waiting = [];
     const calls = waiting.map(({ call }) => call);
-    for (const [index, result] of sendCalls(this.rpc, calls, this.blockNumber).entries()) {
+    for (const [index, result] of sendCalls(this.rpc, calls, this.blockNumber, this.contracts).entries()) {
       waiting[index]?.resolve(result);
     }
   }

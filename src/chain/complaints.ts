@@ -15,11 +15,14 @@ export interface ComplaintOptions {
 
 const WARN_EVERY_MS = 30_000;
 
+const ACCOUNT_FAULTS = { quota: "the provider's quota is used up", key: "the provider refuses the key" };
+
 /** What only the operator can mend, with the provider's own words. */
-export function describeAccountFault({ reason, message }: RpcFault): string | undefined {
-  if (reason === "quota") return `the provider's quota is used up ("${message}")`;
-  return reason === "key" ? `the provider refuses the key ("${message}")` : undefined;
-}
+export const describeAccountFault = ({ reason, message }: RpcFault): string | undefined =>
+  reason === "quota" || reason === "key" ? `${ACCOUNT_FAULTS[reason]} ("${message}")` : undefined;
+
+export const namesAccountFault = (problem: string): boolean =>
+  Object.values(ACCOUNT_FAULTS).some((fault) => problem.includes(fault));
 
 /** Tells the log and the API what keeps one network's requests from being answered. */
 export class Complaints {

@@ -7,10 +7,10 @@ import {
   callRequest,
   codeWitness,
   hasBytes,
+  likelyContracts,
   MULTICALL3,
   multicallWitness,
   noState,
-  SYSTEM_CONTRACTS,
 } from "./witness.js";
 
 export { MULTICALL3 };
@@ -112,9 +112,18 @@ async function aggregate(place: Place, calls: readonly Call[]): Promise<CallResu
   return decodeResults(reply, calls.length);
 }
 
-/** Runs calls against the end of a block, in as few requests as they allow. One promise for each call. */
-export function sendCalls(rpc: Rpc, calls: readonly Call[], blockNumber: number): Promise<CallResult>[] {
-  const witnesses = [...SYSTEM_CONTRACTS, ...unique(calls.map(({ to }) => to)).slice(0, MAX_WITNESSES)];
+/**
+ * Runs calls against the end of a block, in as few requests as they allow. One promise for each call.
+ * `contracts` are likely to have code, which matters where neither Multicall3 nor a callee has.
+ */
+export function sendCalls(
+  rpc: Rpc,
+  calls: readonly Call[],
+  blockNumber: number,
+  contracts: readonly Address[] = [],
+): Promise<CallResult>[] {
+  const callees = unique(calls.map(({ to }) => to)).slice(0, MAX_WITNESSES);
+  const witnesses = unique([...likelyContracts(contracts), ...callees]);
   const place = { rpc, blockNumber, witnesses };
   const batched = calls.filter((call) => !call.direct);
   const results = batched.length > 0 ? aggregate(place, batched) : Promise.resolve([]);

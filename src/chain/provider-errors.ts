@@ -20,6 +20,8 @@ const EXECUTION =
   /revert|out ?of ?gas|invalid ?(fe)?opcode|invalid ?jump|bad (instruction|jump)|gas required exceeds|EVM error|stack ?(under|over)flow/i;
 const QUOTA =
   /monthly|daily|quota|payment required|billing|out of (credits|funds)|insufficient (credits|balance)|credits? (limit|exhausted)/i;
+/** A quota that comes back within a minute is a rate. */
+const SHORT_WINDOW = /(per|\/|an?) ?(second|sec|minute|min)\b/i;
 const KEY = /unauthori[sz]ed|authenticat|forbidden|(invalid|expired|unknown) (api.?key|key|token|project)/i;
 const RATE =
   /rate.?limit|too many requests|requests? (per|limit|count|rate)|compute units|capacity|throughput/i;
@@ -43,12 +45,12 @@ function diagnoseLogs(words: string): Diagnosis | undefined {
 export function diagnose(method: string, status: number, code: number | undefined, words: string): Diagnosis {
   // A revert's reason is a contract's text, and may say anything.
   if (method === "eth_call" && (code === 3 || EXECUTION.test(words))) return ["execution"];
-  const isRate = status === 429 || code === 429 || RATE.test(words);
+  const isRate = status === 429 || code === 429 || RATE.test(words) || SHORT_WINDOW.test(words);
   if (BATCH.test(words) && !isRate) return ["refusal", "batch"];
   // A limit on the range often comes with an offer of a paid plan.
   const tooMuch = method === "eth_getLogs" && !isRate ? diagnoseLogs(words) : undefined;
   if (tooMuch) return tooMuch;
-  if (status === 402 || QUOTA.test(words)) return ["outage", "quota"];
+  if (status === 402 || (QUOTA.test(words) && !SHORT_WINDOW.test(words))) return ["outage", "quota"];
   if (isRate) return ["outage", "rate"];
   if (PRUNED.test(words)) return ["refusal", "pruned"];
   if (status === 401 || status === 403 || KEY.test(words)) return ["outage", "key"];
@@ -56,8 +58,11 @@ export function diagnose(method: string, status: number, code: number | undefine
   return status >= 500 || (status !== 200 && code === undefined) ? ["outage"] : ["refusal"];
 }
 
+/** Other numbers in a refusal are blocks, ids or codes. */
+const isRound = (number: number): boolean => number % 5 === 0 || Number.isInteger(Math.log2(number));
+
 /** The limit on a range's blocks, where the provider's words name one below the `span` that it refused. */
 export const statedBlockLimit = (words: string, span: number): number | undefined =>
   [...words.replaceAll(/(\d),(?=\d{3})/g, "$1").matchAll(/\b(\d+)(k?)\b/gi)]
     .map(([, digits, thousands]) => Number(digits) * (thousands ? 1_000 : 1))
-    .findLast((limit) => limit > 1 && limit < span);
+    .findLast((limit) => limit > 1 && limit < span && isRound(limit));

@@ -7,6 +7,7 @@ import { batchSizeBelow, isBatch, MAX_BATCH_SIZE, partsOf, piecesOf, sendInPiece
 import { type ComplaintOptions, Complaints, describeAccountFault } from "./complaints.js";
 import { RpcFault, type RpcRequest, sendRpc } from "./endpoint.js";
 import { watchHeads } from "./frozen-heads.js";
+import { findHiddenLimit } from "./hidden-limits.js";
 
 export interface RequestOptions {
   /** The caller can ask for less: a `range` fault is thrown. */
@@ -70,17 +71,6 @@ export async function verifyChainId(
     `URL ${urls.indexOf(url) + 1} of ${rpcVariable(chainId)} serves chain ${served}, ` +
       `but ${network} is chain ${chainId}. Point it at ${network}.`,
   );
-}
-
-/** The same request, with each range of logs cut to its first block. Undefined when it has no wider one. */
-function narrowed(request: RpcRequest): RpcRequest | undefined {
-  const parts = partsOf(request).map((part) => {
-    const [filter] = part.method === "eth_getLogs" ? (part.params as Record<string, unknown>[]) : [];
-    const isWide = filter && filter.toBlock !== filter.fromBlock;
-    return isWide ? { ...part, params: [{ ...filter, toBlock: filter.fromBlock }] } : part;
-  });
-  if (parts.every((part) => partsOf(request).includes(part))) return undefined;
-  return isBatch(request) ? { ...request, params: parts } : parts[0];
 }
 
 /** A network's endpoints as one: within a budget, with retries and fallbacks, and never from the wrong chain. */
@@ -152,26 +142,6 @@ export function createRpc(options: RpcOptions): Rpc {
     complaints.warn("batch", `${network}: the provider takes no batches of requests. ${risk}`);
   }
 
-  /** Some providers meet a wide range or a batch with silence, or with words of their own. Less then works. */
-  async function findHiddenLimit(
-    endpoint: Endpoint,
-    request: RpcRequest,
-  ): Promise<"range" | "batch" | undefined> {
-    const works = (to: Endpoint, trial: RpcRequest): Promise<boolean> =>
-      send(to, trial).then(
-        () => true,
-        () => false,
-      );
-    const narrow = narrowed(request);
-    // The request must fail once more, or else a fault that has just passed would be taken for a limit.
-    if (narrow && (await works(endpoint, narrow)))
-      return (await works(endpoint, request)) ? undefined : "range";
-    if (!isBatch(request) || endpoint.batchSize === 1) return undefined;
-    const small = narrow ?? request;
-    if (!(await works({ ...endpoint, batchSize: 1 }, small))) return undefined;
-    return (await works(endpoint, small)) ? undefined : "batch";
-  }
-
   async function persist(
     request: RpcRequest,
     { splittable, refusals, parse }: RequestOptions,
@@ -208,7 +178,12 @@ export function createRpc(options: RpcOptions): Rpc {
         else if (wasAnswered && !error.reason)
           complaints.warn("protocol", `${network}: the node gave ${error.message}. Asking again.`);
         if (round >= Math.min(options.attempts, ROUNDS_UNTIL_PERSISTENT)) {
-          const limit = error.reason || wasAnswered ? undefined : await findHiddenLimit(endpoint, request);
+          const limit =
+            error.reason || wasAnswered
+              ? undefined
+              : await findHiddenLimit(request, endpoint.batchSize, (trial, batchSize) =>
+                  send(batchSize === endpoint.batchSize ? endpoint : { ...endpoint, batchSize }, trial),
+                );
           if (limit === "range" && splittable) throw new RpcFault("range", "no answer to a range so wide");
           if (limit === "batch") {
             shrinkBatches(endpoint, width);

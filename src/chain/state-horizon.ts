@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Address } from "viem";
-import { unique } from "../support/collections.js";
 import { together } from "./batch.js";
 import { fetchHeight, headerRequest } from "./blocks.js";
 import { RpcFault } from "./endpoint.js";
@@ -9,19 +8,24 @@ import {
   checkWitness,
   codeWitness,
   hasBytes,
+  likelyContracts,
   multicallWitness,
   noState,
-  SYSTEM_CONTRACTS,
   type Witness,
 } from "./witness.js";
 
 /** About six seconds: one pruned node among others behind a load balancer must not pass for all of them. */
 const REFUSALS_UNTIL_PRUNED = 8;
 const REFUSALS_IN_SEARCH = 2;
-const MAX_CONTRACTS = 6;
 /** The horizon moves on while it is searched for, so the search stops a little short of it. */
 const PRECISION = 1 / 256;
 const PAUSE_MS = 1_000;
+
+export interface HorizonListener {
+  onMoved(refused: number, firstBlock: number): void;
+  /** Hears whether the nodes show no state even at their newest block, which is waited out. */
+  onStateless(isStateless: boolean): void;
+}
 
 /** The oldest block whose state any of a network's URLs still has. */
 export class StateHorizon {
@@ -35,10 +39,9 @@ export class StateHorizon {
   constructor(
     private readonly rpc: Rpc,
     contracts: readonly Address[],
-    private readonly onMoved?: (refused: number, firstBlock: number) => void,
+    private readonly listener?: HorizonListener,
   ) {
-    const addresses = [...SYSTEM_CONTRACTS, ...unique(contracts).slice(0, MAX_CONTRACTS)];
-    this.witnesses = [multicallWitness, ...addresses.map(codeWitness)];
+    this.witnesses = [multicallWitness, ...likelyContracts(contracts).map(codeWitness)];
   }
 
   /** A witness that holds at the block; "pruned"; or "unknown" when no node has reached the block. */
@@ -87,12 +90,13 @@ export class StateHorizon {
       if (found === "unknown") continue;
       if (found !== "pruned") {
         this.witness = found;
+        this.listener?.onStateless(false);
         return found;
       }
       const firstBlock = await this.search(blockNumber);
       if (firstBlock === undefined) continue;
       this.firstBlock = firstBlock;
-      this.onMoved?.(blockNumber, firstBlock);
+      this.listener?.onMoved(blockNumber, firstBlock);
       break;
     }
     return undefined;
@@ -103,7 +107,9 @@ export class StateHorizon {
     const holds = async (blockNumber: number): Promise<boolean> =>
       typeof (await this.probe(blockNumber)) !== "string";
     const height = await fetchHeight(this.rpc);
-    if (height <= refused || !(await holds(height))) return undefined;
+    const hasState = height > refused && (await holds(height));
+    this.listener?.onStateless(!hasState);
+    if (!hasState) return undefined;
     let [gone, held] = [refused, height];
     while (held - gone > Math.max(1, (height - held) * PRECISION)) {
       const middle = Math.floor((gone + held) / 2);

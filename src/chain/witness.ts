@@ -1,4 +1,6 @@
 import { type Address, encodeFunctionData, type Hex, multicall3Abi, numberToHex, zeroAddress } from "viem";
+import { lowerCase } from "../support/address.js";
+import { unique } from "../support/collections.js";
 import { RpcFault, type RpcRequest } from "./endpoint.js";
 
 // A node that has pruned a block may answer for it with no logs, `0x` or a revert, as if the chain were empty.
@@ -7,9 +9,17 @@ import { RpcFault, type RpcRequest } from "./endpoint.js";
 export const MULTICALL3: Address = "0xca11bde05977b3631167028862be2a173976ca11";
 
 /** Code that is there from a chain's first block: Arbitrum's ArbSys, and the OP Stack's L1Block. */
-export const SYSTEM_CONTRACTS: readonly Address[] = [
+const SYSTEM_CONTRACTS: readonly Address[] = [
   "0x0000000000000000000000000000000000000064",
   "0x4200000000000000000000000000000000000015",
+];
+
+const MAX_CONTRACTS = 6;
+
+/** The few addresses whose code may stand as a witness on a chain that has no Multicall3. */
+export const likelyContracts = (contracts: readonly Address[]): Address[] => [
+  ...SYSTEM_CONTRACTS,
+  ...unique(contracts.map(lowerCase)).slice(0, MAX_CONTRACTS),
 ];
 
 /** A request that gives some bytes on a node that has the block's state. */

@@ -62,9 +62,11 @@ export async function carryOutRepairs(
         chainId,
         from_block,
       ]);
-    await database.query(`update ${STORE}.network_state set blind_from = null where chain_id = $1`, [
-      chainId,
-    ]);
+    // The chain that replaces final blocks may be shorter, and history starts over anyway.
+    await database.query(
+      `update ${STORE}.network_state set blind_from = null, final_time = least(final_time, 1) where chain_id = $1`,
+      [chainId],
+    );
     await database.query(`update ${TABLE} set is_done = true where id = $1`, [id]);
   }
 }

@@ -1,3 +1,4 @@
+import type { Address } from "viem";
 import type { PriceSourceConfig } from "../prices/sources.js";
 import type { Classification } from "../rules/classify.js";
 import type { Fraction } from "../rules/decimal.js";
@@ -215,3 +216,6 @@ export const indexedNetworks = (plan: Plan): Network[] => plan.networks.filter((
 /** The venues that are read from a chain that has an RPC URL. */
 export const indexedVenues = (plan: Plan): ChainVenue[] =>
   plan.venues.filter((venue): venue is ChainVenue => venue.network?.indexed === true);
+
+export const tokenAddresses = (plan: Plan, { name }: Network): Address[] =>
+  plan.tokens.filter((token) => token.network === name).map(({ address }) => address);

@@ -6,7 +6,7 @@ import { createLogFetcher, type FetchLogs } from "../chain/logs.js";
 import { createPinner } from "../chain/pinned-rpc.js";
 import { ReadFailure } from "../chain/reader.js";
 import type { Rpc } from "../chain/rpc.js";
-import { indexedVenues, type Network, type Plan } from "../deployment/plan.js";
+import { indexedVenues, type Network, type Plan, tokenAddresses } from "../deployment/plan.js";
 import { readDebts } from "../portfolio/debt.js";
 import { searchFlows } from "../portfolio/flow-search.js";
 import { observePrices } from "../portfolio/price-readings.js";
@@ -51,7 +51,8 @@ export class NetworkReader {
     private readonly rpc: Rpc,
     private readonly coinQuote: PriceContext["coinQuote"],
   ) {
-    this.reads = new BlockReads(createPinner(rpc), createShortLogFetcher(rpc), NO_STORE);
+    const tokens = tokenAddresses(plan, network);
+    this.reads = new BlockReads(createPinner(rpc), createShortLogFetcher(rpc), NO_STORE, tokens);
   }
 
   async head(): Promise<BlockRef> {

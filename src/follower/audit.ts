@@ -18,12 +18,14 @@ const identityOf = (log: Log): string => `${contentOf(log)} ${log.logIndex}`;
 /**
  * Fetches a stretch again from each URL, after its logs did not add up to the state at its end.
  * Where one has logs that were not delivered, or a delivered one is of an orphaned block, it starts a repair.
+ * The `crowded` blocks were read in full, so their logs are not missed.
  */
 export async function auditStretch(
   context: FollowerContext,
   from: number,
   last: BlockId,
   delivered: readonly Log[],
+  crowded: ReadonlySet<number>,
 ): Promise<Verdict> {
   const { watchlist, horizon, separateRpcs } = context;
   const interests = interestsBy(watchlist, last.number);
@@ -46,7 +48,9 @@ export async function auditStretch(
       answer?.headers.some(({ hash }) => hash === last.hash) ? [{ ...answer, goodUrl }] : [],
     );
     for (const { logs, overfull, goodUrl } of answers) {
-      const theirs = logs.filter((log) => isWanted(log) && !overfull.includes(log.blockNumber));
+      const theirs = logs.filter(
+        (log) => isWanted(log) && !overfull.includes(log.blockNumber) && !crowded.has(log.blockNumber),
+      );
       const confirmed = new Set(logs.map(identityOf));
       const doubted = ours.find((log) => !confirmed.has(identityOf(log)));
       const isDamaged =

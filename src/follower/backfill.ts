@@ -17,8 +17,6 @@ const FIRST_HEARTBEATS = 32;
 const MAX_HEARTBEATS = 512;
 const LOGS_A_WINDOW = 4_000;
 const MAX_GROWTH = 4;
-/** Under a limit on the range, so that progress is saved and shown. */
-const MAX_PARTS = 64;
 
 /** The ranges of `from` to `to` that are left when these blocks are taken out. */
 export function rangesWithout(from: number, to: number, blockNumbers: readonly number[]): BlockRange[] {
@@ -85,7 +83,7 @@ export class Backfill {
   private async load(from: number, last: number, coverage: readonly BlockRange[][]): Promise<Window> {
     const { cache, horizon, watchlist } = this.context;
     for (;;) {
-      const span = Math.min(this.span, MAX_PARTS * this.stretches.limits.span);
+      const span = Math.min(this.span, this.stretches.maxSpan);
       const [lacking, to] = this.lackingAt(from, Math.min(last, from + span - 1), coverage);
       const witness = lacking.length > 0 ? await horizon.witnessAt(from) : undefined;
       if (lacking.length > 0 && !witness) return this.loadBlind(from, Math.min(to, horizon.firstBlock - 1));

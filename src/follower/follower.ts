@@ -107,7 +107,7 @@ export class Follower {
       const logs = [...(await this.context.cache.read(from, last.number)), ...recent].flatMap(
         (block) => block.logs,
       );
-      if ((await auditStretch(this.context, from, last, logs)) === "stands") return;
+      if ((await auditStretch(this.context, from, last, logs, this.stretches.overfull)) === "stands") return;
       await this.abandon(last);
     }
   }

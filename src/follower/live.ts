@@ -72,7 +72,8 @@ export class LiveChain {
   private async *advance(height: number): AsyncGenerator<LiveEvent, boolean> {
     const { horizon, watchlist, finalitySeconds } = this.context;
     const from = this.tip.number + 1;
-    const to = Math.min(height, from + MAX_HEARTBEATS_A_STEP * watchlist.heartbeatBlocks - 1);
+    const span = Math.min(MAX_HEARTBEATS_A_STEP * watchlist.heartbeatBlocks, this.stretches.maxSpan);
+    const to = Math.min(height, from + span - 1);
     // After a long outage these blocks are old, and the node may have pruned them.
     const isOld =
       Date.now() - this.caughtUpAt >

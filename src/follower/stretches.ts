@@ -29,6 +29,8 @@ export interface Stretch {
   overfull: number[];
 }
 
+/** Under a limit on the range, so that progress is saved and shown. */
+const MAX_PARTS = 64;
 const REFUSALS = 5;
 const PARALLEL_HEADERS = 16;
 const SETBACK_PAUSE_MS = 500;
@@ -57,7 +59,9 @@ export function blocksOf(
 
 /** Fetches ranges of one network as blocks with their times and logs, from headers and filtered logs alone. */
 export class Stretches {
-  readonly limits: LogLimits;
+  /** The blocks that have had more of our logs than the node returns. */
+  readonly overfull = new Set<number>();
+  private readonly limits: LogLimits;
   private readonly ranges: LogRanges;
   /** Whether the times on this network's logs have matched a header. */
   private areLogTimesSound: boolean | undefined;
@@ -69,6 +73,11 @@ export class Stretches {
   ) {
     this.limits = new LogLimits(onSpan);
     this.ranges = new LogRanges(context.rpc, this.limits);
+  }
+
+  /** The most blocks that one stretch should have. */
+  get maxSpan(): number {
+    return MAX_PARTS * this.limits.span;
   }
 
   /** Undefined after a refusal that lasted. The chain or the node may have changed, so the caller looks again. */
@@ -117,6 +126,7 @@ export class Stretches {
       refusals: REFUSALS,
     });
     for (const header of answer.headers) headers.set(header.number, header);
+    for (const number of answer.overfull) this.overfull.add(number);
     await fetchHeaders([...scheduled, ...answer.overfull]);
 
     const logs = answer.logs.filter(matcherOf(interests));

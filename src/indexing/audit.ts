@@ -23,9 +23,14 @@ export interface Comparison {
   read: VenueState;
 }
 
+/** Whether a failed read, or one of every venue, has kept the logs since the last heartbeat from being added up. */
+const escapesComparison = ({ followed, read }: Comparison): boolean =>
+  followed?.value !== undefined && (followed.untallied === undefined || isSound(followed) !== isSound(read));
+
 /**
- * Compares a heartbeat's reads with what the logs gave. Where a venue cannot explain the difference, the
- * follower fetches the stretch again, and repairs history if logs were missing. Returns the differences that stay.
+ * Compares a heartbeat's reads with what the logs gave. Where a venue cannot explain the difference, or cannot be
+ * compared, the follower fetches the stretch again, and repairs history if logs were missing. Returns the
+ * differences that stay.
  */
 export async function audit(
   { network, follower, status }: NetworkLink,
@@ -33,17 +38,16 @@ export async function audit(
   comparisons: readonly Comparison[],
 ): Promise<Doubt[]> {
   const compared = comparisons.filter(({ followed, read }) => isSound(followed) && isSound(read));
-  if (compared.length === 0) return [];
-  status.count("audits");
+  if (compared.length > 0) status.count("audits");
   const differing = compared.filter(
     ({ venue, followed, read }) =>
       (withTally(venue, followed, read).untallied ?? 0n) !== 0n ||
       venue.model.missedLogs?.(followed?.value, read.value),
   );
-  if (differing.length === 0) return [];
-  status.count("differences");
+  if (differing.length > 0) status.count("differences");
   const previous = block.number - network.heartbeatBlocks;
-  await follower.audit(previous + 1, block);
+  if (differing.length > 0 || comparisons.some(escapesComparison)) await follower.audit(previous + 1, block);
+  if (differing.length === 0) return [];
   status.count("unexplained");
   const ids = differing.map(({ venue }) => venue.id).join(", ");
   log(

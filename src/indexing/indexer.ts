@@ -190,7 +190,8 @@ export class Indexer {
       const opening: ChainVenue[] = [];
       for (const { venue, state } of states) {
         const isOpening = books.venues.get(venue.id)?.value === undefined;
-        await books.venues.set(rows, venue.id, withFreshTally(state));
+        // Such a read hides any log that was missed before it, so the next heartbeat fetches them again.
+        await books.venues.set(rows, venue.id, occasion === "reread" ? state : withFreshTally(state));
         if (isOpening) opening.push(venue);
         else books.revalue(venue, { kind: "DRIFT" });
       }

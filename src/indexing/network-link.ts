@@ -8,12 +8,18 @@ import { StateHorizon } from "../chain/state-horizon.js";
 import type { Database } from "../database/database.js";
 import { readNetworkStates } from "../database/network-state.js";
 import { carryOutRepairs, findGoodUrl } from "../database/repairs.js";
-import { type ChainVenue, indexedVenues, type Network, type Plan } from "../deployment/plan.js";
+import {
+  type ChainVenue,
+  indexedVenues,
+  type Network,
+  type Plan,
+  tokenAddresses,
+} from "../deployment/plan.js";
 import { Follower } from "../follower/follower.js";
 import { SyncCache } from "../ponder/sync-cache.js";
 import { type ListenerRouter, listenersOf, routerOf } from "../portfolio/listeners.js";
 import { log } from "../settings/log.js";
-import type { Settings } from "../settings/read.js";
+import { rpcVariable, type Settings } from "../settings/read.js";
 import { unique } from "../support/collections.js";
 import { LookAhead } from "./look-ahead.js";
 import { NetworkStatus } from "./network-status.js";
@@ -52,8 +58,14 @@ export function createNetworkLink(
     order: () => order,
     onProblem: (problem) => status.setProblem("rpc", problem),
   });
-  const tokens = plan.tokens.filter((token) => token.network === name).map(({ address }) => address);
-  const horizon = new StateHorizon(rpc, tokens, (refused, first) => status.noteBlind(refused, first));
+  const tokens = tokenAddresses(plan, network);
+  const horizon = new StateHorizon(rpc, tokens, {
+    onMoved: (refused, first) => status.noteBlind(refused, first),
+    onStateless(isStateless) {
+      const problem = `${name}: the node shows no contract even at its newest block. Check ${rpcVariable(chainId)}, and the tokens' addresses. Still trying.`;
+      if (status.setProblem("state", isStateless ? problem : undefined)) log(problem);
+    },
+  });
   const cache = new SyncCache(database, chainId);
 
   /** A gap for lack of old state is filled once a node has it, as when an archive URL has been added. */
@@ -92,7 +104,7 @@ export function createNetworkLink(
       follower.checkState(block.number);
       return pin(block)(request, options);
     };
-  const reads = new BlockReads(pinnedTo, createLogFetcher(rpc), new ReadCache(database, chainId));
+  const reads = new BlockReads(pinnedTo, createLogFetcher(rpc), new ReadCache(database, chainId), tokens);
   const router = createRouter(venues);
   const lookAhead = new LookAhead(network, router, reads);
   follower.onFetched = (blocks) => lookAhead.noteFinalBlocks(blocks);

@@ -19,6 +19,8 @@ const noCounts = (): AuditCounts => ({ audits: 0, differences: 0, unexplained: 0
 /** What the indexer has to say of one network. It goes through the store, where the API and its replicas read it. */
 export class NetworkStatus {
   private readonly problems = new Map<string, string>();
+  /** Until then, the store may hold a problem of an earlier run. */
+  private hasWritten = false;
   private counts = noCounts();
   private timer: NodeJS.Timeout | undefined;
   private written: Promise<unknown> = Promise.resolve();
@@ -35,6 +37,8 @@ export class NetworkStatus {
 
   /** Returns whether that is news. Each source has at most one problem at a time. */
   setProblem(source: string, problem: string | undefined): boolean {
+    if (problem === undefined && this.hasWritten && !this.problems.has(source)) return false;
+    this.hasWritten = true;
     const isNew = problem !== undefined && !this.problems.has(source);
     if (problem === undefined) this.problems.delete(source);
     else this.problems.set(source, printable(censored(problem)));

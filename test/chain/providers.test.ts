@@ -32,6 +32,7 @@ it.each([
   ["eth_getLogs", 200, "requests limited to 25 per second", "outage rate"],
   ["eth_getLogs", 429, "range of requests too large", "outage rate"],
   ["eth_call", 429, "Monthly capacity limit exceeded.", "outage quota"],
+  ["eth_call", 429, "Quota exceeded for requests per minute", "outage rate"],
   ["eth_call", 401, "Must be authenticated!", "outage key"],
   ["eth_call", 200, "state at block #1 is pruned", "refusal pruned"],
   ["eth_call", 200, "EVM error: StackUnderflow", "execution"],
@@ -68,6 +69,7 @@ it.each([
   ["range 50000 exceeds limit of 2k", 2_000],
   ["requested too many blocks from 1 to 5000, maximum is set to 2048", 2_048],
   ["block range is too wide", undefined],
+  ["block range is too wide (trace 7, code 3261)", undefined],
 ])("reads the limit in %j", (words, limit) => {
   expect(statedBlockLimit(words, 50_000)).toBe(limit);
 });
@@ -82,15 +84,15 @@ it("knows one account behind each network's host", () => {
   expect(ethereum).not.toBe(other);
 });
 
-it("cuts the rate once for the refusals of one moment, and raises it again by itself", async () => {
+it("cuts the rate once for the refusals of one moment, and raises it again with each answer", () => {
   const account = new Account();
   const sentAt = performance.now();
   account.noteAccepted(100);
   for (let refused = 0; refused < 20; refused++) account.slowDown(sentAt);
   const slowed = account.rate;
   expect(slowed).toSatisfy((rate: number) => rate >= 80 && rate < 100);
-  await new Promise((resolve) => setTimeout(resolve, 20));
-  expect(account.rate).toBeGreaterThan(slowed);
+  account.noteAccepted(250);
+  expect(account.rate).toBeCloseTo(slowed + 20);
 });
 
 it("sends nothing on any network of an account until its Retry-After has passed", async () => {

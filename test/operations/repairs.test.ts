@@ -6,21 +6,26 @@ import { behindBy, logsReaching, reaching } from "../simulation/faults.js";
 import { DEPLOYMENT, GENESIS, growChains, MINUTE, move, serveChains } from "../simulation/world.js";
 import { runCli, waitFor } from "../support/cli.js";
 import { createIndexer } from "../support/indexer.js";
+import { rpcError } from "../support/loopback.js";
 
 // Spark holds 69 of ASC in 999, in millions, so its minimum is 49.95. A move of a PSM's USDC changes both.
 
 const at = (minute: number) => GENESIS + minute * MINUTE;
 
 /** `moves` are by network and minute. */
-async function setUp(moves: Record<string, Move[]>, minute: number) {
+async function setUp(moves: Record<string, Move[]>, minute: number, maxLogs?: number) {
   const chains = growChains(200, ({ name }, time) => moves[`${name} ${(time - GENESIS) / MINUTE}`] ?? []);
-  const served = await serveChains(chains, minute);
+  const served = await serveChains(chains, minute, maxLogs);
   const indexer = await createIndexer();
   onTestFinished(async () => {
     await indexer.remove();
     served.close();
   });
-  const env = { SKY_ASC_FINALITY_SECONDS: undefined, SKY_ASC_DIRECT_READINGS: "false" };
+  const env = {
+    SKY_ASC_FINALITY_SECONDS: undefined,
+    SKY_ASC_DIRECT_READINGS: "false",
+    SKY_ASC_MAX_LAG_SECONDS: "1000000000",
+  };
   return {
     served,
     indexer,
@@ -176,4 +181,29 @@ it("forgets one network's cache from a date, and fetches only that again", async
   );
   // Of the others, only what is not final: from minute 100.
   expect(oldestFetched).toEqual([502, 902, 27]);
+});
+
+it("fetches a stretch again when a crowded block hides what it lacked, and tells of a used-up quota at once", async () => {
+  const dust = Array(301).fill({ ...move("idle", 0), change: 1n });
+  const { served, indexer, start, passTo, alerts } = await setUp({ ...RUN, "Ethereum 44.4": dust }, 40, 300);
+  const { nodes } = served.chains[0]!;
+  await start(2);
+  await passTo(40);
+  nodes[0].fault = logsReaching(behindBy(45));
+  await passTo(44);
+  nodes[0].fault = undefined;
+  served.clock.time = at(68);
+  await waitFor("the alert", async () => (await alerts()).length > 0);
+  expect(await alerts()).toEqual([BREACH]);
+
+  await passTo(68);
+  for (const node of nodes) node.fault = () => rpcError(429, "Monthly capacity limit exceeded.", 429);
+  const freshness = async () => (await indexer.query("{ freshness { stale problem } }")).freshness;
+  await waitFor("the problem", async () => (await freshness()).problem);
+  expect(await freshness()).toEqual({
+    stale: false,
+    problem: expect.stringContaining(
+      `Ethereum: the provider's quota is used up ("Monthly capacity limit exceeded.")`,
+    ),
+  });
 });

@@ -40,7 +40,12 @@ it("gives the threshold, the leading cause, the cure, the deadline and a link, o
     alert("mended", { ...minimum, previous: "BREACHED", status: "COMPLIANT", slack: "9" }),
   );
   const readings = { excessLatent: "ignored", dabMinting: "ignored" };
-  const cause = { ...change("USDC", "-2000000", "-1900000"), kind: "TRANSACTION", transactionHash: "0xabc" };
+  const cause = {
+    ...change("USDC", "-2000000", "-1900000"),
+    kind: "TRANSACTION",
+    transactionHash: "0xabc",
+    inTransitTo: null,
+  };
   feed.assessment = { readings, cure, slacks: [{ constraint: "COLLATERAL_RATIO", threshold: "50000000" }] };
   feed.causes = [cause, { ...cause, token: "USDS" }];
   feed.slackChange = { changeUsd: "5", parts: [change("JAAA", "200", "-10"), change("USDT", "9", "8")] };

@@ -176,7 +176,8 @@ export const FreshnessType = builder.objectRef<Freshness>("Freshness").implement
     }),
     problem: t.exposeString("problem", {
       nullable: true,
-      description: "Why it is stale, naming the network.",
+      description:
+        "Why it is stale, naming the network. A used-up quota or a bad key shows here before that.",
     }),
     direct: t.field({
       type: DirectFreshnessType,

@@ -1,3 +1,4 @@
+import { namesAccountFault } from "../../chain/complaints.js";
 import { indexedNetworks } from "../../deployment/plan.js";
 import { decodeCheckpoint } from "../../ponder/checkpoint.js";
 import { formatDuration, nowSeconds } from "../../support/time.js";
@@ -76,7 +77,8 @@ export function freshnessOf(
   const causes = indexedNetworks(plan).flatMap(
     ({ chainId }) => progress.networks.get(chainId)?.problem ?? [],
   );
-  const problem = summary && [summary, ...causes].join(" ");
+  // A used-up quota or a bad key will not pass by itself, so it is told before the figures are stale.
+  const problem = (summary ? [summary, ...causes] : causes.filter(namesAccountFault)).join(" ") || null;
   return {
     demo: plan.spec.demo,
     indexedTo: progress.range?.end ?? null,
@@ -84,7 +86,7 @@ export function freshnessOf(
     historyStart: progress.range?.start ?? null,
     historyId: progress.amendments ? `${historyId}.${progress.amendments}` : historyId,
     backfilling: progress.backfilling,
-    stale: problem !== null,
+    stale: summary !== null,
     problem,
     networks,
   };

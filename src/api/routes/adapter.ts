@@ -98,8 +98,8 @@ export const adapter =
       const backend = backendOf(options);
       const snapshot = await snapshotOf(backend);
       const answer = await ENDPOINTS[endpoint](data, backend, snapshot);
-      const { problem } = freshnessOf(backend, snapshot.progress, options);
-      if (problem) throw unusable(`The indexer is stale. ${problem}`);
+      const { stale, problem } = freshnessOf(backend, snapshot.progress, options);
+      if (stale) throw unusable(`The indexer is stale. ${problem}`);
       const result = formatDecimal(answer.result);
       const timestamps = {
         providerDataRequestedUnixMs,
