@@ -40,7 +40,8 @@ it("has a run on PSM3 and a depeg, each with its breach and its recovery", async
       prime: "Grove",
       constraint: "COLLATERAL_RATIO",
       ...closed,
-      cause: { venue: "grove-centrifuge-jaaa", kind: "PRICE" },
+      // JAAA falls further, but that lowers the requirement, and so helps.
+      cause: { venue: "grove-curve-usdc-susds", kind: "PRICE" },
     },
     {
       prime: "Spark",

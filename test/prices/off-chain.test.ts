@@ -65,7 +65,8 @@ afterAll(async () => {
 });
 
 const OPINIONS = "{ prices { token secondOpinions { source usd deviation problem } } }";
-const ON = { SKY_ASC_DEFILLAMA: "true" };
+// A direct reading asks for the newest hour on its own account.
+const ON = { SKY_ASC_DEFILLAMA: "true", SKY_ASC_DIRECT_READINGS: "false" };
 
 it("asks no service unless told to", async () => {
   await restart({});
