@@ -62,6 +62,9 @@ const COLUMNS = {
     ],
   },
   complete: { otherwise: ["complete"] },
+  scale: { otherwise: ["scale", "unit", "units", "denomination"] },
+  scenario: { otherwise: ["scenario", "case", "forecast", "actual_forecast"] },
+  side: { otherwise: ["side", "asset_liability", "account_type", "position_type", "type", "category"] },
 } as const satisfies Layout<string>["columns"];
 
 export type Column = keyof typeof COLUMNS;

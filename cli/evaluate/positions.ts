@@ -12,6 +12,7 @@ import { captionOf, checkHeading, checkStatedScale } from "./captions.js";
 import { type CellOptions, CellReader } from "./cells.js";
 import { NO_DATES, readDates } from "./dates.js";
 import { type Column, isDerived } from "./layout.js";
+import { QUALIFIERS, Qualifiers } from "./qualifiers.js";
 import { Tally } from "./tally.js";
 import { createTotalFinder, NAME_COLUMNS, soundsLikeSum, type TotalLabel } from "./total-labels.js";
 
@@ -66,6 +67,7 @@ export function readPositions(
     (totalLabelOf(row) !== "certain" && NAME_COLUMNS.every((column) => row.cells[column]));
   const dates = options.ignoreDates ? NO_DATES : readDates(table, isPosition);
   const tally = new Tally();
+  const qualifiers = new Qualifiers(table);
   const partsByDate = new Map<number | undefined, Map<PositionKind, Part>>();
   const suspects: Suspect[] = [];
   const skipped = { captions: [] as number[], totals: [] as number[], unmatched: [] as number[] };
@@ -101,6 +103,7 @@ export function readPositions(
     const message = `Row ${row.number} is counted, but looks like a total. If it is one, label it Total.`;
     const gaps = mayBeTotal ? [...statedGaps(row), { network: kind.network, message }] : statedGaps(row);
     checkPart(row, position);
+    qualifiers.check(row, position);
     if (gaps.length > 0) sink.portfolio(kind.prime, date, gaps);
     sink.position(position);
   }
@@ -131,10 +134,13 @@ export function readPositions(
     if (label) return void suspects.push({ row, label, value: valueIfAny(row), place: tally.addBreak() });
     const position = positionOf(row);
     const { token, protocol, network } = position.kind;
-    // A total under a label of any other kind names nothing that the rules know.
+    // A total under a label of any other kind names nothing that the rules know, or has words for a protocol's token.
+    const repeats = tally.repeatsRun(position.valueUsd);
+    const isKnown = (column: (typeof NAME_COLUMNS)[number]): boolean =>
+      isKnownName(column, position.kind[column]);
     const mayBeTotal =
-      tally.repeatsRun(position.valueUsd) &&
-      !NAME_COLUMNS.some((column) => isKnownName(column, position.kind[column]));
+      repeats &&
+      (!NAME_COLUMNS.some(isKnown) || (isKnown("protocol") && /\s/.test(token) && !isKnown("token")));
     if (mayBeTotal && sameName(protocol, network) && !sameName(token, protocol)) {
       tally.addBreak();
       return void skipped.totals.push(row.number);
@@ -165,11 +171,13 @@ export function readPositions(
   }
 
   const isOurs = table.headers.complete !== undefined || table.headers.owner?.text === "prime";
-  const ignored = table.ignored.filter((header) => !(isOurs && isDerived(header)));
+  const unread = [...QUALIFIERS.flatMap((column) => table.headers[column]?.text ?? []), ...table.ignored];
+  const ignored = unread.filter((header) => !(isOurs && isDerived(header)));
   const unmatched = `Warning: skipped row ${listed(skipped.unmatched)} as a total, though it is no sum of other rows. Check that no row is missing.`;
   const notes = [
     ...ignoredNote(ignored),
     ...dates.notes,
+    ...qualifiers.warnings(),
     ...skippedNote(skipped.captions, "text"),
     ...skippedNote(
       skipped.totals.sort((a, b) => a - b),

@@ -314,3 +314,39 @@ describe("JSON", () => {
     expect(() => readJson(value)).toThrow(message),
   );
 });
+
+describe("a row that other cells qualify", () => {
+  it.each([
+    ["Unit", "USD", "$ millions", 'Row 3, column Unit: "$ millions" is not the scale'],
+    ["Unit", "", "k", 'Row 3, column Unit: "k" is not the scale'],
+    ["Scenario", "Base", "Stress", 'USDC in PSM3 comes under both "Base" and "Stress"'],
+    ["Type", "Asset", "Liability", 'Row 3, column Type: "Liability" is owed'],
+  ])("is refused where %s is %j and then %j", (header, first, second, message) =>
+    expect(() => read([`${HEADER},${header}`, `${USDC},${first}`, `${USDC},${second}`])).toThrow(message),
+  );
+
+  it("counts where they change nothing, and the columns are named", () => {
+    const lines = [`${HEADER},Units,Scenario,Type`, `${USDC},1000,Base,Cash`, `${JAAA},900.5,Other,Debt`];
+    expect(read(lines)).toEqual({
+      sizes: ["Spark 980"],
+      notes: 'Note: ignored the columns "Units", "Scenario", "Type".',
+    });
+  });
+
+  it("is a gap where words stand for its token, and its value sums the rows above", () =>
+    expect(read([HEADER, USDC, USDS, "Spark,Base stablecoins,PSM3,Base,80"]).sizes).toEqual(["Spark 160 ?"]));
+
+  it("is warned of where a merged cell may have left it to --owner", () => {
+    const lines = [
+      HEADER,
+      USDC,
+      ",USDS,PSM3,Base,20",
+      "Grove,USDC,PSM3,Base,5",
+      ",JAAA,Centrifuge,Ethereum,900",
+    ];
+    expect(read(lines, { defaultOwner: findPrime("Spark") })).toEqual({
+      sizes: ["Spark 980", "Grove 5"],
+      notes: expect.stringContaining("Warning: row 5 has no owner"),
+    });
+  });
+});
