@@ -6,7 +6,10 @@ import { CONNECT_TIMEOUT_MS } from "./postgres-server.js";
 const POOL_SIZE = 10;
 /** Proxies and firewalls end a connection that stays silent, often after a minute. */
 const LOCK_PING_MS = 20_000;
-const DEADLOCK = "40P01";
+/** Under the second after which Postgres looks for a deadlock, so that Ponder is never the one to lose. */
+const LOCK_TIMEOUT_MS = 500;
+/** A deadlock, and a wait for a lock that timed out. */
+const LOST_LOCK = ["40P01", "55P03"];
 /** Any fixed number would do; it only has to be the same in every release. */
 const INDEXER_LOCK = 0x736b7961;
 
@@ -14,18 +17,27 @@ const INDEXER_LOCK = 0x736b7961;
 const isAboutConnection = (error: unknown): boolean =>
   !(error instanceof pg.DatabaseError) || /^(08|53|57|28|3D)/.test(error.code ?? "");
 
+/** Not behind a pooler, which gives each client a process id of its own making, and its sessions to others. */
+const limitLockWaits = (client: pg.ClientBase): Promise<unknown> =>
+  client.query("select set_config('lock_timeout', $1, false) where pg_backend_pid() = $2", [
+    LOCK_TIMEOUT_MS,
+    (client as { processID?: number }).processID,
+  ]);
+
 export function openPostgres(connectionString: string): Database & { close(): Promise<void> } {
-  const pool = new pg.Pool({ connectionString, max: POOL_SIZE, connectionTimeoutMillis: CONNECT_TIMEOUT_MS });
+  const pool = new pg.Pool({ connectionString, max: POOL_SIZE, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, onConnect: limitLockWaits });
   // An idle connection that drops is replaced on next use.
   pool.on("error", () => {});
 
   async function query<Row>(sql: string, params: readonly unknown[] = []): Promise<Row[]> {
-    try {
-      return (await pool.query(sql, [...params])).rows as Row[];
-    } catch (error) {
-      // Ponder locks each table in turn when it restarts. The statement that lost was undone whole.
-      if (codeOf(error) === DEADLOCK) return query(sql, params);
-      throw isAboutConnection(error) ? new DatabaseUnavailable(messageOf(error) || codeOf(error)) : error;
+    for (;;) {
+      try {
+        return (await pool.query(sql, [...params])).rows as Row[];
+      } catch (error) {
+        // Ponder locks each table in turn at a restart or a reorg. The statement that lost was undone whole.
+        if (LOST_LOCK.includes(codeOf(error) ?? "")) continue;
+        throw isAboutConnection(error) ? new DatabaseUnavailable(messageOf(error) || codeOf(error)) : error;
+      }
     }
   }
   return { query, close: () => pool.end() };

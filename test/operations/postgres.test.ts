@@ -100,18 +100,19 @@ describe.skipIf(!POSTGRES_URL || !CAN_START_POSTGRES)(
       expect(await queryPostgres(indexer.databaseUrl!, "select * from mine")).toHaveLength(3);
     });
 
-    it("asks again when a read loses a deadlock", async () => {
+    it("yields to a slow writer with which a read would deadlock, and asks again", async () => {
       const database = openPostgres(cluster.url);
       const writer = new pg.Client(cluster.url);
       await writer.connect();
       await writer.query("create table a as select 1 as x; create table b as select 2 as y");
-      await writer.query("begin; set local deadlock_timeout = '1min'; lock b");
+      await writer.query("begin; lock b");
       const read = database.query("select * from a, b");
       await waitFor(
         "the read to wait",
         async () => (await writer.query("select from pg_locks where not granted")).rowCount,
       );
-      await writer.query("lock a; commit");
+      // By then the read's only check for a deadlock has found none, so the writer would be the one to lose.
+      await writer.query("select pg_sleep(1.2); lock a; commit");
       expect(await read).toEqual([{ x: 1, y: 2 }]);
       await Promise.all([writer.end(), database.close()]);
     });
