@@ -4,7 +4,7 @@ import { type Backend, createBackend, createPendingBackend } from "../src/api/ba
 import { fetchBlock } from "../src/chain/blocks.js";
 import { rpcOf } from "../src/chain/connect.js";
 import { DatabaseUnavailable } from "../src/database/database.js";
-import { readNetworkStates } from "../src/database/network-state.js";
+import { noteProblem, readNetworkStates } from "../src/database/network-state.js";
 import { newestRepair } from "../src/database/repairs.js";
 import { migrateStore } from "../src/database/store.js";
 import type { LoadedDeployment } from "../src/deployment/load.js";
@@ -95,7 +95,12 @@ export class Service {
   ): Promise<void> {
     const { storage, closed } = data;
     const settings = loadSettings(environment);
-    const connected = networks.map((network) => ({ network, rpc: rpcOf(network, settings) }));
+    const connected = networks.map((network) => ({
+      network,
+      rpc: rpcOf(network, settings, undefined, {
+        onProblem: (problem) => void noteProblem(storage.database, network.chainId, problem).catch(() => {}),
+      }),
+    }));
     const spec = planSpecOf(loaded, networks, settings, this.options.demo);
     const pending = createPendingBackend(storage.database, spec);
     const readDirectly = (): void => {

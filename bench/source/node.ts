@@ -79,7 +79,7 @@ export function createNode(
   const head = (): number => headAt(chain, now()) * density;
   function numberOf(tag: unknown): number {
     if (typeof tag === "object") return blockOfHash((tag as { blockHash: Hex }).blockHash);
-    return tag === "latest" ? head() : Number(tag);
+    return tag === "latest" ? head() : tag === "earliest" ? 0 : Number(tag);
   }
   const between = (from: number, to: number): Transaction[] =>
     transactions.slice(

@@ -25,7 +25,12 @@ const limitLockWaits = (client: pg.ClientBase): Promise<unknown> =>
   ]);
 
 export function openPostgres(connectionString: string): Database & { close(): Promise<void> } {
-  const pool = new pg.Pool({ connectionString, max: POOL_SIZE, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, onConnect: limitLockWaits });
+  const pool = new pg.Pool({
+    connectionString,
+    max: POOL_SIZE,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    onConnect: limitLockWaits,
+  });
   // An idle connection that drops is replaced on next use.
   pool.on("error", () => {});
 
