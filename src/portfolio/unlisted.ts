@@ -32,12 +32,12 @@ export interface UnlistedFlow {
 const NOISE = 50n;
 
 /** Fresh funds that were passed on, as after a draw. They came first, and so are no return for what then left. */
-function fundingOf({ moves }: BlockMoves): Usd {
+function fundingOf({ moves }: BlockMoves): { usd: Usd; sources: WalletMove[] } {
   const first = moves.findIndex(({ usd }) => usd < 0n);
   const before = moves.slice(0, Math.max(0, first));
-  const passedOn = before.filter(({ token }) => moves.some((move) => move.usd < 0n && move.token === token));
+  const sources = before.filter(({ token }) => moves.some((move) => move.usd < 0n && move.token === token));
   const gained = sum(before.map(({ usd }) => usd)) + (moves[first]?.elsewhereBefore ?? 0n);
-  return greatest(0n, least(gained, sum(passedOn.map(({ usd }) => usd))));
+  return { usd: greatest(0n, least(gained, sum(sources.map(({ usd }) => usd)))), sources };
 }
 
 /** Lays a loss or a gain on the last moves first, since the earlier ones are the swaps that led up to them. */
@@ -55,8 +55,15 @@ function attribute(total: Usd, moves: readonly WalletMove[], sign: bigint): Unli
 /** What left for an unlisted address while the portfolio fell by as much, and what came from one while it rose. */
 export function unlistedFlowsIn(block: BlockMoves): UnlistedFlow[] {
   const change = sum(block.moves.map(({ usd }) => usd)) + block.elsewhere;
-  const sent = attribute(fundingOf(block) - change, block.moves, 1n);
-  const returned = attribute(change + sum(sent.map(({ usd }) => usd)), block.moves, -1n);
+  const funding = fundingOf(block);
+  const sent = attribute(funding.usd - change, block.moves, 1n);
+  const gain = change + sum(sent.map(({ usd }) => usd));
+  // What was passed on came from where it first arrived, and not from the swap that followed.
+  const others = block.moves.filter((move) => !funding.sources.includes(move));
+  const returned = [
+    ...attribute(least(gain, funding.usd), funding.sources, -1n),
+    ...attribute(gain - funding.usd, funding.usd > 0n ? others : block.moves, -1n),
+  ];
   const net = new Map<Address, UnlistedFlow>();
   for (const flow of [...sent, ...returned]) {
     const later = net.get(flow.counterparty);
