@@ -7,7 +7,8 @@ import { unique } from "../support/collections.js";
 import { MAX_NFTS } from "./uniswap-math.js";
 
 const TRANSFER = toEventSelector(erc721.Transfer);
-const MAX_SCAN_SPAN = 100_000;
+/** Past this, each step only doubles: a provider with a limit is asked for all of a step, needed or not. */
+const WIDE_SPAN = 100_000;
 
 /**
  * The ids that a wallet owns in a collection that cannot list them. While the `known` ids fall
@@ -29,11 +30,7 @@ export async function readOwnedNfts(
     stillOwned(unique(known)),
   ]);
   if (count > MAX_NFTS) throw new ReadFailure(`the holder has more than ${MAX_NFTS} position NFTs`);
-  for (
-    let toBlock = reader.blockNumber, span = 1;
-    owned.length < count;
-    span = Math.min(span * 10, MAX_SCAN_SPAN)
-  ) {
+  for (let toBlock = reader.blockNumber, span = 1; owned.length < count; span *= span < WIDE_SPAN ? 10 : 2) {
     if (toBlock < 0)
       throw new ReadFailure(`only ${owned.length} of the holder's ${count} position NFTs were found`);
     const fromBlock = Math.max(0, toBlock - span + 1);

@@ -14,7 +14,7 @@ const POSITIONS = ["listed", "unconfirmed", "closed", "shared_share_token"];
 /** Where the deployment knows better than the registry, which is of September 2026. */
 const NEWER = {
   offChain: ["spark-ethereum-binance-otc"],
-  tokens: ["OUSD"],
+  tokens: ["OUSD", "MORPHO"],
   exposureEnds: { "spark-ethereum-curve-susds-usdt": "2026-06-25" } as Record<string, string>,
 };
 const isPosition = ({ id, status, kind }: any) =>
