@@ -1,12 +1,37 @@
 import type { Rpc } from "../../src/chain/rpc.js";
-import { indexedNetworks } from "../../src/deployment/plan.js";
+import { indexedNetworks, type Plan } from "../../src/deployment/plan.js";
 import { NetworkReader } from "../../src/direct/network-reader.js";
 import { readOnce } from "../../src/direct/read-once.js";
-import { valueReading } from "../../src/direct/reading.js";
+import { type DirectReading, valueReading } from "../../src/direct/reading.js";
+import { LONG_SEARCH_REQUESTS, searchFlows } from "../../src/portfolio/flow-search.js";
 import { shortfallOf } from "../../src/portfolio/shortfall.js";
 import { formatUsd } from "../client/wording.js";
 import { type Check, passed, warned } from "./check.js";
 import type { Examination } from "./network.js";
+
+/** Goes as far as `start` does, or a loan's newest payments would pass for a shortfall. */
+async function finishSearches(
+  plan: Plan,
+  { networks }: DirectReading,
+  rpcs: ReadonlyMap<string, Rpc>,
+): Promise<void> {
+  await Promise.all(
+    plan.networks.map(async (network) => {
+      const [rpc, reading] = [rpcs.get(network.name), networks.get(network.name)?.reading];
+      const previous = reading?.searches;
+      if (!rpc || !reading?.block || !previous?.some(({ rest }) => rest)) return;
+      const maxRequests = LONG_SEARCH_REQUESTS;
+      reading.searches = await searchFlows({
+        plan,
+        network,
+        rpc,
+        head: reading.block,
+        maxRequests,
+        previous,
+      });
+    }),
+  );
+}
 
 /** Each Prime's positions against its debt, by a direct reading. `rpcs` are those of the networks that answer. */
 export async function compareWithDebts(
@@ -19,6 +44,7 @@ export async function compareWithDebts(
     return rpc ? new NetworkReader(plan, network, rpc, coinQuote) : [];
   });
   const reading = await readOnce(readers, settings, undefined);
+  await finishSearches(plan, reading, rpcs);
   for (const { name } of indexedNetworks(plan))
     if (!rpcs.has(name)) reading.networks.set(name, { failure: "it does not answer" });
   return valueReading(plan, reading).primes.flatMap(({ prime, totals, debt, gaps }) => {

@@ -110,7 +110,7 @@ export class Books {
     blind: readonly BlindSpot[] = [],
   ): Promise<void> {
     if (events.length + blind.length === 0) return;
-    for (const venue of await this.flows.update(rows, events, blind, this.hasStarted ? this.now : undefined))
+    for (const venue of await this.flows.update(rows, events, blind, this.now, this.hasStarted))
       this.revalue(venue, cause);
     if (this.hasStarted && blind.length > 0) this.ledger.touch(this.plan.primes);
   }
@@ -166,6 +166,7 @@ export class Books {
       )
         return;
       this.hasStarted = true;
+      await this.flows.start(rows, this.now);
       // History opens with a point for every Prime, also for one that has no venue.
       this.ledger.touch(this.plan.primes);
       for (const venue of this.plan.venues) this.revalue(venue, { kind: "OPENING" });

@@ -9,6 +9,7 @@ import {
   withBlindSpots,
   withEvents,
   withoutStrays,
+  withoutUnsought,
 } from "../portfolio/flows.js";
 import { unique } from "../support/collections.js";
 import type { Rows } from "./rows.js";
@@ -51,16 +52,25 @@ export class FlowBook {
     return this.deadlines.some((at) => at > after && at <= to);
   }
 
-  /** Returns the venues that may have changed. `now` is undefined while older logs of other networks may follow. */
+  /** When the last network has opened. */
+  async start(rows: Rows, now: number): Promise<void> {
+    if (this.flows.inFlight.length === 0) return;
+    await this.stored.set(rows, FLOWS, withoutUnsought(this.flows, now));
+    this.findDeadlines();
+  }
+
+  /** Returns the venues that may have changed. Until history has started, older logs of other networks may follow. */
   async update(
     rows: Rows,
     events: readonly FlowEvent[],
     blind: readonly BlindSpot[],
-    now: number | undefined,
+    now: number,
+    hasStarted: boolean,
   ): Promise<Venue[]> {
     const before = this.busy();
-    const flows = withEvents(withBlindSpots(this.flows, blind), events);
-    await this.stored.set(rows, FLOWS, now === undefined ? flows : withoutStrays(flows, now));
+    const known = hasStarted ? this.flows : withoutUnsought(this.flows, now);
+    const flows = withEvents(withBlindSpots(known, blind), events);
+    await this.stored.set(rows, FLOWS, hasStarted ? withoutStrays(flows, now) : flows);
     this.findDeadlines();
     const loans = this.plan.venues.filter(({ id, config }) =>
       blind.length > 0

@@ -6,10 +6,9 @@ import type { ChainVenue, Plan } from "../deployment/plan.js";
 import { multiplyDown } from "../rules/decimal.js";
 import { lowerCase, sameAddress } from "../support/address.js";
 import { unique } from "../support/collections.js";
-import { DAY } from "../support/time.js";
 import { BRIDGE_EVENTS, type BridgeEvent, type Crossing } from "../venues/bridge-events.js";
 import { standingOf } from "./counterparties.js";
-import type { Arrival, Departure } from "./flows.js";
+import { type Arrival, type Departure, OVERDUE_LOOKBACK_SECONDS } from "./flows.js";
 import type { HeardLog, Listener, TransferArgs } from "./listeners.js";
 
 /** With no shared id, a longer wait would pair a stray arrival with the next transfer of its size. */
@@ -18,8 +17,8 @@ const UNIT_DECIMALS = 36;
 /** Those of a share are not known here. */
 const MAX_SHARE_DECIMALS = 18;
 
-/** How far back a search looks: a day further than a transfer may take, so that an overdue one shows. */
-export const lookbackOf = ({ bridge }: Lane): number => bridge.overdueAfterSeconds + DAY;
+/** How far back a search looks. */
+export const lookbackOf = ({ bridge }: Lane): number => bridge.overdueAfterSeconds + OVERDUE_LOOKBACK_SECONDS;
 
 const holdersAt = ({ wallets }: Port): Address[] => unique(wallets.map(({ config }) => config.holder));
 

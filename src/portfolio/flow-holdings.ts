@@ -40,7 +40,7 @@ export function declaredHolding(
         : undefined,
     problem:
       unseen &&
-      `Its flows since the amount declared on ${isoTime(date).slice(0, 10)} are unknown: ${unseen}.`,
+      `Its flows since the amount declared on ${isoTime(date).slice(0, 10)} are unknown: ${unseen}. Use a node that keeps old logs and gives wide ranges, or declare a newer amount.`,
   };
 }
 

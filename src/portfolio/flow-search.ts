@@ -3,29 +3,44 @@ import { z } from "zod/v4";
 import { searchBlocks } from "../chain/block-search.js";
 import { type BlockRef, fetchBlock, quantity } from "../chain/blocks.js";
 import { RpcFault } from "../chain/endpoint.js";
+import { LogLimits } from "../chain/log-limits.js";
 import { LogRanges } from "../chain/log-ranges.js";
 import type { Log } from "../chain/log-reply.js";
 import { ReadFailure } from "../chain/reader.js";
 import type { Rpc } from "../chain/rpc.js";
-import type { Network, Plan } from "../deployment/plan.js";
+import { type Network, type Plan, tokenAddresses } from "../deployment/plan.js";
 import { filtersOf } from "../follower/watchlist.js";
 import { all } from "../support/async.js";
 import { entryOf } from "../support/collections.js";
-import { HOUR } from "../support/time.js";
-import type { BlindSpot, FlowEvent, FlowScope } from "./flows.js";
-import { eventsOf, type Listener, listenersOf, routerOf, topicsOf } from "./listeners.js";
+import { DAY, HOUR } from "../support/time.js";
+import { type BlindSpot, type FlowEvent, type FlowScope, isSought } from "./flows.js";
+import { keepsLogs } from "./kept-logs.js";
+import {
+  eventsOf,
+  type Listener,
+  type ListenerRouter,
+  listenersOf,
+  routerOf,
+  topicsOf,
+} from "./listeners.js";
 
-/** What the logs of one network gave for one scope. */
+/** What the logs of one network gave for one scope. With a `problem`, they are those after the second `at`. */
 export interface FlowSearch extends BlindSpot {
-  /** The first second that was searched. */
+  /** The first second that is wanted. */
   from: number;
   /** It began later than the scope needs, where history's own flows end. */
   isShort: boolean;
   events: FlowEvent[];
-  /** A later search takes up at this block. A reorg may yet replace those after it. */
-  resumeAt: number;
+  /** A later search takes up at this block. A reorg may yet replace those after it. Undefined when it must begin anew. */
+  resumeAt: number | undefined;
   /** How many blocks that is behind the head. */
   overlap: number;
+  /** The older blocks that it has not reached. */
+  rest?: { first: number; last: number } | undefined;
+  /** The widest range that the node takes, where it has a limit. */
+  span?: number | undefined;
+  /** What it lacks is not asked for again before this second. */
+  retryAt?: number | undefined;
 }
 
 export interface SearchOptions {
@@ -33,7 +48,7 @@ export interface SearchOptions {
   network: Network;
   rpc: Rpc;
   head: BlockRef;
-  /** For each scope. */
+  /** For ranges of logs, in each scope. What is left over, a later search goes on with. */
   maxRequests: number;
   /** All up to this second is known already. */
   knownTo?: number | undefined;
@@ -43,6 +58,14 @@ export interface SearchOptions {
 const REORG_SECONDS = 1_200;
 const RETRY_SECONDS = 600;
 const REFUSALS = 3;
+/** Two years and more of Ethereum at 10,000 blocks a request. What would take more is not gone on with. */
+export const LONG_SEARCH_REQUESTS = 1_000;
+/** The ranges that are asked for together, and lost together. */
+const RANGES_A_STEP = 9;
+/** Some nodes give no time with a log, and strangers can make any number of logs. */
+const HEADERS_A_REQUEST = 5;
+
+const TOO_LONG = "only a long search of logs could find them";
 
 const firstBlockSchema = z.object({ number: quantity, parentHash: z.literal(zeroHash) });
 
@@ -55,40 +78,6 @@ async function genesisOf(rpc: Rpc): Promise<number> {
   return firstBlockSchema.safeParse(reply).data?.number ?? 0;
 }
 
-async function fetchEvents(
-  rpc: Rpc,
-  listeners: readonly Listener[],
-  from: number,
-  to: number,
-): Promise<FlowEvent[]> {
-  if (from > to) return [];
-  const interests = listeners.map((listener) => ({
-    address: listener.address,
-    topics: topicsOf(listener),
-    startBlock: from,
-  }));
-  const { logs, overfull } = await new LogRanges(rpc).fetch({
-    filters: filtersOf(interests),
-    from,
-    to,
-    refusals: REFUSALS,
-  });
-  if (overfull.length > 0) throw new ReadFailure("a block has more logs than the node returns");
-  const route = routerOf(listeners);
-  const headers = new Map<number, Promise<BlockRef>>();
-
-  async function decode(log: Log): Promise<FlowEvent[]> {
-    const { blockNumber: number, transactionHash, data } = log;
-    const heard = route(log, number);
-    if (!heard[0]) return [];
-    const { args } = decodeEventLog({ abi: [heard[0].event], data, topics: log.topics as [] });
-    const timestamp =
-      log.blockTimestamp || (await entryOf(headers, number, () => fetchBlock(rpc, number))).timestamp;
-    return eventsOf(heard, { id: logIdOf(log), block: { number, timestamp }, args, transactionHash });
-  }
-  return (await all(logs.map(decode))).flat();
-}
-
 export const logIdOf = ({
   transactionHash,
   logIndex,
@@ -97,8 +86,154 @@ export const logIdOf = ({
   logIndex: number;
 }): string => `${transactionHash} ${logIndex}`;
 
+/** Ends a request for logs that was planned before the node's limit was known. */
+class Narrowed extends Error {}
+
+/** Reads the listeners' events from ranges of blocks, within a number of requests. */
+class EventReader {
+  readonly limits = new LogLimits();
+  private readonly route: ListenerRouter;
+  private readonly headers = new Map<number, Promise<BlockRef>>();
+  private spent = 0;
+
+  constructor(
+    private readonly listeners: readonly Listener[],
+    private readonly options: SearchOptions,
+  ) {
+    this.route = routerOf(listeners);
+  }
+
+  get requestsLeft(): number {
+    return this.options.maxRequests - this.spent;
+  }
+
+  /** With `isReplanned`, it throws Narrowed in place of cutting the range up. */
+  async read(from: number, to: number, isReplanned = false): Promise<FlowEvent[]> {
+    if (from > to) return [];
+    const { limits } = this;
+    const planned = limits.span;
+    const rpc: Rpc = async (request, requestOptions) => {
+      if (isReplanned && limits.span < planned) throw new Narrowed();
+      if (++this.spent > this.options.maxRequests) throw new ReadFailure(TOO_LONG);
+      return this.options.rpc(request, requestOptions);
+    };
+    const filters = filtersOf(
+      this.listeners.map((listener) => ({
+        address: listener.address,
+        topics: topicsOf(listener),
+        startBlock: from,
+      })),
+    );
+    const { logs, overfull } = await new LogRanges(rpc, limits).fetch({
+      filters,
+      from,
+      to,
+      refusals: REFUSALS,
+    });
+    if (overfull.length > 0) throw new ReadFailure("a block has more logs than the node returns");
+    return (await all(logs.map((log) => this.decode(log)))).flat();
+  }
+
+  private async decode(log: Log): Promise<FlowEvent[]> {
+    const { blockNumber: number, transactionHash, data } = log;
+    const heard = this.route(log, number);
+    if (!heard[0]) return [];
+    const { args } = decodeEventLog({ abi: [heard[0].event], data, topics: log.topics as [] });
+    const timestamp =
+      log.blockTimestamp || (await entryOf(this.headers, number, () => this.header(number))).timestamp;
+    return eventsOf(heard, { id: logIdOf(log), block: { number, timestamp }, args, transactionHash });
+  }
+
+  private header(number: number): Promise<BlockRef> {
+    if (this.headers.size >= this.options.maxRequests * HEADERS_A_REQUEST) throw new ReadFailure(TOO_LONG);
+    return fetchBlock(this.options.rpc, number);
+  }
+}
+
+function problemOf(error: unknown): string {
+  if (error instanceof ReadFailure) return error.message;
+  if (error instanceof RpcFault) return "the node does not give the logs that show them";
+  throw error;
+}
+
+/** A search that has yet to read any log. */
+async function planSearch(
+  scope: FlowScope,
+  listeners: readonly Listener[],
+  { plan, network, rpc, head, knownTo = 0 }: SearchOptions,
+): Promise<FlowSearch> {
+  const needed = Math.min(...listeners.flatMap(({ since }) => since(head.timestamp) ?? []));
+  const from = Math.max(needed, knownTo);
+  const starts = listeners.map(({ wallet }) => wallet.config.startBlock ?? 0);
+  const lowest = Math.max(
+    Math.min(...starts),
+    network.emptyBeforeStart ? network.startBlock : await genesisOf(rpc),
+  );
+  // Arrivals are sought an hour further back, so that none is missed whose departure is found.
+  const found = await searchBlocks((number) => fetchBlock(rpc, number), head, from - HOUR, lowest);
+  const first = found?.number ?? lowest;
+  if (!(await keepsLogs(rpc, tokenAddresses(plan, network), first, head.number)))
+    throw new ReadFailure("the node has pruned the logs that show them");
+  const oldest = found ?? (await fetchBlock(rpc, first));
+  const pace = (head.number - first) / Math.max(1, head.timestamp - oldest.timestamp);
+  return {
+    network: network.name,
+    scope,
+    at: head.timestamp,
+    from,
+    isShort: from > needed,
+    events: [],
+    resumeAt: head.number + 1,
+    overlap: Math.ceil(Math.min(head.number - first, pace * REORG_SECONDS)),
+    rest: { first, last: head.number },
+  };
+}
+
+async function catchUp(search: FlowSearch, reader: EventReader, head: BlockRef): Promise<FlowSearch> {
+  const { resumeAt = 0, events } = search;
+  const newer = await reader.read(resumeAt, head.number);
+  return { ...search, events: [...events.filter(({ blockNumber }) => blockNumber < resumeAt), ...newer] };
+}
+
+/** Newest first, so that a search that falls short still serves each bridge and loan that needs no more. */
+async function goBack(
+  search: FlowSearch,
+  reader: EventReader,
+  { rpc, head }: SearchOptions,
+): Promise<FlowSearch> {
+  if (!search.rest || head.timestamp < (search.retryAt ?? 0)) return search;
+  const { first } = search.rest;
+  let {
+    events,
+    rest: { last },
+  } = search;
+  let problem: string | undefined;
+  while (last >= first && !problem && reader.requestsLeft > 0) {
+    const from = Math.max(
+      first,
+      last + 1 - reader.limits.span * Math.min(RANGES_A_STEP, reader.requestsLeft),
+    );
+    try {
+      events = [...(await reader.read(from, last, true)), ...events];
+      last = from - 1;
+    } catch (error) {
+      if (!(error instanceof Narrowed)) problem = problemOf(error);
+    }
+  }
+  if (last < first) return { ...search, events, rest: undefined, problem: undefined };
+  const isHopeless = last - first >= reader.limits.span * LONG_SEARCH_REQUESTS;
+  return {
+    ...search,
+    events,
+    rest: { first, last },
+    at: (await fetchBlock(rpc, last)).timestamp,
+    problem: problem ?? TOO_LONG,
+    retryAt: head.timestamp + (isHopeless ? DAY : problem ? RETRY_SECONDS : 0),
+  };
+}
+
 async function searchScope(scope: FlowScope, options: SearchOptions): Promise<FlowSearch[]> {
-  const { plan, network, head, knownTo = 0 } = options;
+  const { plan, network, head } = options;
   const listeners = listenersOf(plan).filter(
     ({ scope: own, wallet, since }) =>
       own === scope &&
@@ -108,58 +243,41 @@ async function searchScope(scope: FlowScope, options: SearchOptions): Promise<Fl
   );
   if (listeners.length === 0) return [];
   const previous = options.previous?.find((search) => search.scope === scope);
-  if (previous?.problem && head.timestamp < previous.from + RETRY_SECONDS)
+  const resumed = previous?.resumeAt === undefined ? undefined : previous;
+  if (previous && !resumed && head.timestamp < (previous.retryAt ?? 0))
     return [{ ...previous, at: head.timestamp }];
 
-  let spent = 0;
-  const rpc: Rpc = async (request, requestOptions) => {
-    if (++spent > options.maxRequests) throw new ReadFailure("only a long search of logs could find them");
-    return options.rpc(request, requestOptions);
-  };
-  const subject = { network: network.name, scope, at: head.timestamp };
-
-  async function resume({ from, isShort, resumeAt, overlap, events }: FlowSearch): Promise<FlowSearch> {
-    const newer = await fetchEvents(rpc, listeners, resumeAt, head.number);
-    const kept = events.filter(({ blockNumber }) => blockNumber < resumeAt);
-    return {
-      ...subject,
-      from,
-      isShort,
-      overlap,
-      resumeAt: Math.max(resumeAt, head.number - overlap),
-      events: [...kept, ...newer],
-    };
-  }
-
-  async function begin(): Promise<FlowSearch> {
-    const needed = Math.min(...listeners.flatMap(({ since }) => since(head.timestamp) ?? []));
-    const from = Math.max(needed, knownTo);
-    const starts = listeners.map(({ wallet }) => wallet.config.startBlock ?? 0);
-    const lowest = Math.max(
-      Math.min(...starts),
-      network.emptyBeforeStart ? network.startBlock : await genesisOf(rpc),
-    );
-    // Arrivals are sought an hour further back, so that none is missed whose departure is found.
-    const first = await searchBlocks((number) => fetchBlock(rpc, number), head, from - HOUR, lowest);
-    const number = first?.number ?? lowest;
-    const pace = first
-      ? (head.number - number) / (head.timestamp - first.timestamp)
-      : Number.POSITIVE_INFINITY;
-    const overlap = Math.ceil(Math.min(head.number - number, (pace || 0) * REORG_SECONDS));
-    const found = await fetchEvents(rpc, listeners, number, head.number);
-    const events = found.filter(({ type, at }) => type !== "departure" || at >= from);
-    return { ...subject, from, isShort: from > needed, overlap, resumeAt: head.number - overlap, events };
-  }
-
+  const reader = new EventReader(listeners, options);
+  reader.limits.span = resumed?.span ?? reader.limits.span;
   try {
-    return [await (previous && !previous.problem ? resume(previous) : begin())];
+    const begun = resumed
+      ? await catchUp(resumed, reader, head)
+      : await planSearch(scope, listeners, options);
+    const search = await goBack(begun, reader, options);
+    const { span } = reader.limits;
+    return [
+      {
+        ...search,
+        at: search.problem ? search.at : head.timestamp,
+        // Each network searches as far back as its slowest bridge needs, so the other end of a faster one may not.
+        events: search.events.filter(
+          (event) =>
+            event.type !== "departure" || (event.at >= search.from && isSought(event, head.timestamp)),
+        ),
+        resumeAt: Math.max(
+          resumed?.resumeAt ?? 0,
+          head.number - search.overlap,
+          (search.rest?.last ?? -1) + 1,
+        ),
+        span: Number.isFinite(span) ? span : undefined,
+      },
+    ];
   } catch (error) {
-    if (!(error instanceof ReadFailure || error instanceof RpcFault)) throw error;
-    const problem =
-      error instanceof ReadFailure ? error.message : "the node does not give the logs that show them";
+    const { name } = network;
     // A search that went well before is tried again at once.
-    const from = previous && !previous.problem ? 0 : head.timestamp;
-    return [{ ...subject, problem, from, isShort: false, overlap: 0, resumeAt: 0, events: [] }];
+    const retryAt = previous && !previous.problem ? 0 : head.timestamp + RETRY_SECONDS;
+    const nothing = { from: head.timestamp, isShort: false, events: [], resumeAt: undefined, overlap: 0 };
+    return [{ network: name, scope, at: head.timestamp, problem: problemOf(error), retryAt, ...nothing }];
   }
 }
 

@@ -1,4 +1,5 @@
 import type { Hex } from "viem";
+import { DAY } from "../support/time.js";
 
 // What only logs can tell: funds on a bridge, and loans that follow their flows. All of it is plain data.
 
@@ -87,6 +88,13 @@ export const NO_FLOWS: Flows = { inFlight: [], early: [], loans: {}, blind: [], 
 /** Anyone can send to a wallet, so a flood of arrivals must not grow the state. */
 const MAX_EARLY_ARRIVALS = 1_000;
 
+/** A search goes back this much further than a transfer may take, so that an overdue one shows. */
+export const OVERDUE_LOOKBACK_SECONDS = DAY;
+
+/** Whether a search of its destination at this second would find its arrival. */
+export const isSought = ({ dueAt }: Departure, now: number): boolean =>
+  dueAt + OVERDUE_LOOKBACK_SECONDS > now;
+
 const mayEnd = (arrival: Arrival, departure: Departure): boolean =>
   arrival.key === departure.key &&
   arrival.at >= departure.at - departure.skew &&
@@ -159,4 +167,10 @@ export const withoutStrays = (flows: Flows, now: number): Flows => ({
   ...flows,
   inFlight: flows.inFlight.filter(({ isUnwatched, dueAt }) => !isUnwatched || dueAt > now),
   early: flows.early.filter(({ at, skew }) => at + skew > now),
+});
+
+/** Before history starts: a network that opens now would not find their arrivals. */
+export const withoutUnsought = (flows: Flows, now: number): Flows => ({
+  ...flows,
+  inFlight: flows.inFlight.filter((departure) => isSought(departure, now)),
 });
