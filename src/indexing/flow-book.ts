@@ -5,6 +5,7 @@ import {
   type BlindSpot,
   type FlowEvent,
   type Flows,
+  isSpent,
   NO_FLOWS,
   withBlindSpots,
   withEvents,
@@ -69,7 +70,8 @@ export class FlowBook {
   ): Promise<Venue[]> {
     const before = this.busy();
     const known = hasStarted ? this.flows : withoutUnsought(this.flows, now);
-    const flows = withEvents(withBlindSpots(known, blind), events);
+    const wanted = hasStarted ? events : events.filter((event) => !isSpent(event, now));
+    const flows = withEvents(withBlindSpots(known, blind), wanted);
     await this.stored.set(rows, FLOWS, hasStarted ? withoutStrays(flows, now) : flows);
     this.findDeadlines();
     const loans = this.plan.venues.filter(({ id, config }) =>

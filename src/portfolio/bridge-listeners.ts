@@ -37,6 +37,7 @@ function passageOf(lane: Lane, port: Port, crossing: Crossing, { id, block }: He
     id,
     at: block.timestamp,
     blockNumber: block.number,
+    dueAt: block.timestamp + bridge.overdueAfterSeconds + 1,
     key: [bridge.id, prime.name, destination.token.key, guid ?? recipient?.toLowerCase(), shareClass].join(
       " ",
     ),
@@ -62,7 +63,6 @@ function departureOf(lane: Lane, crossing: Crossing, log: HeardLog): Departure |
     amount: crossing.amount,
     shareClass: crossing.shareClass,
     paid: crossing.shareClass || bridge.kind === "depositAddress" ? 0n : (crossing.paid ?? crossing.amount),
-    dueAt: passage.at + bridge.overdueAfterSeconds + 1,
     isUnwatched: !destination.network.indexed,
     transactionHash,
   };

@@ -39,6 +39,8 @@ export interface Arrival extends Stamp {
   key: string;
   units: bigint;
   skew: number;
+  /** When a transfer that left at its time would be overdue. */
+  dueAt: number;
   /** It pays off the oldest departures, whatever its size. */
   isPayout: boolean;
 }
@@ -173,4 +175,9 @@ export const withoutStrays = (flows: Flows, now: number): Flows => ({
 export const withoutUnsought = (flows: Flows, now: number): Flows => ({
   ...flows,
   inFlight: flows.inFlight.filter((departure) => isSought(departure, now)),
+  early: flows.early.filter((arrival) => !isSpent(arrival, now)),
 });
+
+/** Whether it is an arrival of no departure that is sought. A search finds many, and they would crowd out the rest. */
+export const isSpent = (event: FlowEvent, now: number): boolean =>
+  event.type === "arrival" && event.dueAt + event.skew + OVERDUE_LOOKBACK_SECONDS <= now;
