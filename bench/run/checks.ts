@@ -1,4 +1,5 @@
 import { deepStrictEqual } from "node:assert";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Database } from "../../src/database/database.js";
 import { parseDecimal } from "../../src/rules/decimal.js";
 import type { AppName } from "../apps/app.js";
@@ -38,8 +39,13 @@ export function checkTotals(world: World, served: ServedTotals): void {
   });
 }
 
+export const indexedToOf = async (url: string): Promise<number> =>
+  (await ask<{ freshness: { indexedTo: number } }>(url, "{ freshness { indexedTo } }")).freshness.indexedTo;
+
 /** Every amount and total, to the last digit: now, and at seconds spread over the history. */
 export async function checkOurs(world: World, url: string): Promise<void> {
+  // A backfill ends at its last event, and the first poll brings the seconds after that.
+  while ((await indexedToOf(url)) < world.end - 1) await sleep(100);
   const past = Array.from({ length: SECONDS_CHECKED }, (_, index) =>
     Math.floor(world.spec.start + ((world.end - 1 - world.spec.start) * (index + 1)) / SECONDS_CHECKED),
   );

@@ -2,9 +2,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { DAY, HOUR, nowSeconds, startOf } from "../../src/support/time.js";
 import { chainTime, type NodeTraits, type SourceJob } from "../source/protocol.js";
 import { type Job, startIndexing } from "./backfill.js";
+import { indexedToOf } from "./checks.js";
 import type { Context } from "./context.js";
 import { createDatabase } from "./database.js";
-import { ask } from "./graphql.js";
 import { LOGS_A_DAY, type Source, startSource } from "./source.js";
 import { onlyChildOf, type Usage, usageOf } from "./usage.js";
 
@@ -42,9 +42,7 @@ export async function startFollowing(
     source,
     database: await createDatabase(context),
   });
-  const indexedTo = async (): Promise<number> =>
-    (await ask<{ freshness: { indexedTo: number } }>(url, "{ freshness { indexedTo } }")).freshness.indexedTo;
-  for (const goal = chainTime(clock) - 60; (await indexedTo()) < goal; ) await sleep(250);
+  for (const goal = chainTime(clock) - 60; (await indexedToOf(url)) < goal; ) await sleep(250);
   await sleep(SETTLE_MS / speed);
   await source.takeTraffic();
   function usage(): ReturnType<Following["usage"]> {
