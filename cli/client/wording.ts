@@ -33,14 +33,21 @@ export function describeCure(cure: Cure | null, label = "Cure"): string | undefi
 }
 
 interface Change extends Record<"token" | "venue" | "network", string> {
+  kind?: string;
   inTransitTo?: string | null | undefined;
   deltaUsd: Usd;
 }
 
+/** A position's first reading, which is no rise. */
+export const isOpening = ({ kind }: Change): boolean => kind === "OPENING";
+
 /** Such as "USDC in spark-psm3 on Base fell by $5.00". */
-export const describeChange = ({ token, venue, network, deltaUsd, inTransitTo }: Change): string =>
-  `${token} in ${venue} on ${network} ${deltaUsd < 0n ? "fell" : "rose"} by ${formatUsd(magnitude(deltaUsd))}` +
-  (inTransitTo ? `, in a transfer to ${inTransitTo}` : "");
+export function describeChange(change: Change): string {
+  const { token, venue, network, deltaUsd, inTransitTo } = change;
+  const [position, amount] = [`${token} in ${venue} on ${network}`, formatUsd(magnitude(deltaUsd))];
+  if (isOpening(change)) return `${position} stood at ${amount} when it was first read`;
+  return `${position} ${deltaUsd < 0n ? "fell" : "rose"} by ${amount}${inTransitTo ? `, in a transfer to ${inTransitTo}` : ""}`;
+}
 
 /** Indented JSON with each bigint as a decimal string, as the API writes it. */
 export const exactJson = (document: object): string =>

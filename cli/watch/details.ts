@@ -2,7 +2,7 @@ import { formatReadings } from "../../src/rules/readings.js";
 import { log } from "../../src/settings/log.js";
 import { DAY, isoTime } from "../../src/support/time.js";
 import { type Api, ApiError, graphql } from "../client/api.js";
-import { describeChange, describeCure, exactValues, formatUsd } from "../client/wording.js";
+import { describeChange, describeCure, exactValues, formatUsd, isOpening } from "../client/wording.js";
 import { Alert } from "./feed.js";
 import type { Message } from "./messages.js";
 
@@ -23,7 +23,7 @@ const OPENING = graphql(`query Opening(
   $prime: String!, $rulebook: Rulebook!, $constraint: Constraint!, $from: Timestamp!, $to: Timestamp!
 ) {
   breaches(prime: $prime, rulebook: $rulebook, constraint: $constraint, from: $from, to: $to, first: 1) {
-    items { causes { venue token network deltaUsd effectUsd kind transactionHash inTransitTo } }
+    items { openedAt causes { venue token network deltaUsd effectUsd kind transactionHash inTransitTo } }
   }
 }`);
 
@@ -39,9 +39,11 @@ const CHANGE = graphql(`query Change(
 async function fetchLeadingCause(api: Api, { type, data }: Message, alert: Alert) {
   const { prime, rulebook, constraint, timestamp, status } = alert;
   const subject = { prime, rulebook, constraint };
-  if (status === "BREACHED" && type !== "asc.deepened")
-    return (await api(OPENING, { ...subject, from: timestamp, to: timestamp + 1 })).breaches.items[0]
-      ?.causes[0];
+  if (status === "BREACHED" && type !== "asc.deepened") {
+    const [breach] = (await api(OPENING, { ...subject, from: timestamp, to: timestamp + 1 })).breaches.items;
+    // A backfill may stand in a breach of long ago, whose causes are not those of today's.
+    return breach?.openedAt === timestamp ? breach.causes[0] : undefined;
+  }
   const from = typeof data.since === "number" ? data.since : timestamp - 1;
   const { changeUsd, parts } = (await api(CHANGE, { ...subject, from, to: timestamp })).slackChange;
   return parts.find(({ effectUsd }) => effectUsd * changeUsd > 0n);
@@ -87,13 +89,16 @@ export function createDetailer(api: Api, dashboard: URL | undefined): AddDetails
       constraint === "COLLATERAL_RATIO" && status === "BREACHED" && message.type !== "asc.deepened";
     const reportBy = opensMinimum ? timestamp + REPORTING_SECONDS : null;
     const link = dashboard ? linkTo(dashboard, alert, isIndexed) : null;
+    const mayBeOlder = cause ? isOpening(cause) : !isIndexed;
     const sentences = [
       message.text,
-      threshold !== null && `Threshold: ${formatUsd(threshold)}.`,
+      threshold !== null && `Threshold${isIndexed ? "" : " now"}: ${formatUsd(threshold)}.`,
       cause &&
-        `Leading cause: ${describeChange(cause)}, which moved the slack by ${formatUsd(cause.effectUsd)}.`,
-      describeCure(cure, "Cure as of then"),
-      reportBy !== null && `The Atlas requires a report within 24 hours, by ${isoTime(reportBy)}.`,
+        `Leading cause: ${describeChange(cause)}, ${isOpening(cause) ? "and weighs on" : "which moved"} the slack by ${formatUsd(cause.effectUsd)}.`,
+      mayBeOlder && "The breach may have begun earlier.",
+      describeCure(cure, isIndexed ? "Cure as of then" : "Cure now"),
+      reportBy !== null &&
+        `The Atlas requires a report within 24 hours, by ${isoTime(reportBy)}${mayBeOlder ? " at the latest" : ""}.`,
       readings && `Readings: ${formatReadings(readings)}.`,
       link,
     ];

@@ -11,6 +11,8 @@ import type { State } from "./state.js";
 
 type Entry = Omit<Standing, "slacks"> & {
   slacks: (Standing["slacks"][number] & { changeUsd: Usd | null })[];
+  /** Whether the figures of 24 hours before had no gap. Null when there are none. */
+  wasComplete: boolean | null;
 };
 
 /** The last time that the clock showed `secondOfDay`, in UTC. */
@@ -18,21 +20,22 @@ export const lastDueAt = (now: number, secondOfDay: number): number =>
   startOf(now - secondOfDay, DAY) + secondOfDay;
 
 function withChanges(standing: Standing, dayBefore: readonly Standing[]): Entry {
-  const earlier = dayBefore.find(({ prime }) => prime === standing.prime)?.slacks;
+  const earlier = dayBefore.find(({ prime }) => prime === standing.prime);
   const slacks = standing.slacks.map((slack) => {
-    const before = earlier?.find(({ constraint }) => constraint === slack.constraint)?.slack;
+    const before = earlier?.slacks.find(({ constraint }) => constraint === slack.constraint)?.slack;
     return { ...slack, changeUsd: before == null || slack.slack === null ? null : slack.slack - before };
   });
-  return { ...standing, slacks };
+  return { ...standing, slacks, wasComplete: earlier?.complete ?? null };
 }
 
-function lineOf({ prime, status, complete, slacks, cure }: Entry): string {
+function lineOf({ prime, status, complete, wasComplete, slacks, cure }: Entry): string {
   const figures = slacks.map(({ constraint, slack, changeUsd }) => {
     const change = changeUsd === null ? "" : ` (${changeUsd < 0n ? "" : "+"}${formatUsd(changeUsd)} in 24 h)`;
     return `${CONSTRAINT_LABELS[constraint]} ${slack === null ? "unknown" : formatUsd(slack)}${change}`;
   });
   const line = `${prime}: ${status}${complete ? "" : ", on figures with gaps"}. Slacks: ${figures.join(", ")}.`;
-  return [line, describeCure(cure) ?? []].flat().join(" ");
+  const caution = wasComplete === false && "The changes are from figures that had gaps.";
+  return [line, caution, describeCure(cure)].filter(Boolean).join(" ");
 }
 
 const isEmpty = ({ status, complete, collateralPortfolio }: Entry): boolean =>

@@ -19,7 +19,11 @@ const OVERDUE_SECONDS = HOUR;
 function isNews({ notices, openBreaches, record, skipBefore }: State, breach: OpenBreach): boolean {
   // A replica that trails another may still list what the feed has already opened and closed.
   const since = breach.final ? [] : record.filter(({ timestamp }) => timestamp >= breach.openedAt);
-  const told = [...notices, ...since, ...(skipBefore === null ? openBreaches : [])];
+  // A notice that a gap may have caused must not hide a later breach that whole figures show.
+  const standing = notices.filter(
+    ({ complete, timestamp }) => complete || !breach.complete || breach.openedAt <= timestamp,
+  );
+  const told = [...standing, ...since, ...(skipBefore === null ? openBreaches : [])];
   return !told.some((alert) => seriesOf(alert) === seriesOf(breach));
 }
 

@@ -77,6 +77,18 @@ it("gives the threshold, the leading cause, the cure, the deadline and a link, o
   expect(receiver.posts[2]!.json.details).toMatchObject({ threshold: null, cure: null, cause });
 });
 
+it("does not call an opening balance a rise, or date the breach by it", async () => {
+  const { start, posted, feed, receiver } = await setUp(alert("old", { constraint: "COLLATERAL_RATIO" }));
+  feed.causes = [{ ...change("JAAA", "1000", "-50"), kind: "OPENING" }];
+  start();
+  await posted(1);
+  expect(receiver.posts[0]!.json.text).toContain(
+    "Leading cause: JAAA in psm3 on Base stood at $1,000.00 when it was first read, and weighs on the slack by -$50.00. " +
+      "The breach may have begun earlier. " +
+      "The Atlas requires a report within 24 hours, by 2026-01-02T00:00:00Z at the latest.",
+  );
+});
+
 it("leaves out warnings, but not the end of a breach", async () => {
   const step = (id: string, previous: string, status: string) => alert(id, { previous, status });
   const { start, settle, ids } = await setUp(
@@ -160,6 +172,18 @@ it("sends one digest a day, with each slack's change", async () => {
     OPENED - 16 * HOUR,
     OPENED + 8 * HOUR,
   ]);
+});
+
+it("says in a digest when a change is from figures with gaps", async () => {
+  const { start, posted, api, feed, receiver } = await setUp();
+  api.freshness.indexedTo = OPENED;
+  feed.standingsAt = (at) => [at ? standing(at, "-900", { complete: false }) : standing(OPENED, "-100")];
+  start(["--digest"]);
+  await posted(1);
+  expect(receiver.posts[0]!.json).toMatchObject({
+    text: expect.stringContaining("(+$800.00 in 24 h). The changes are from figures that had gaps."),
+    data: { primes: [{ complete: true, wasComplete: false }] },
+  });
 });
 
 it("sends one test message and exits, with 2 if the webhook refuses it", async () => {

@@ -72,11 +72,37 @@ it("waits for the final alert while history is current, unless --early, and retr
   expect(receiver.posts[3]!.json.data).toEqual(receiver.posts[2]!.json.data);
 });
 
+it("lets no notice that rested on a gap hide a later breach, and ends each", async () => {
+  const { start, settle, api, feed, ids } = await setUp();
+  Object.assign(api.freshness, { backfilling: true, ...indexedTo(2_000, 0) });
+  start();
+  for (const open of [
+    [breach({ id: "doubtful", complete: false })],
+    [breach({ id: "doubtful" })],
+    [],
+    [breach({ id: "doubtful-too", openedAt: SEEN + 50, complete: false })],
+    [breach({ id: "whole", openedAt: SEEN + 100 })],
+    [breach({ id: "whole-too", openedAt: SEEN + 200 })],
+    [],
+  ]) {
+    feed.openBreaches = open;
+    await settle();
+  }
+  expect(ids()).toEqual(["notice_doubtful", "notice_whole"]);
+  Object.assign(api.freshness, { backfilling: false, ...indexedTo(SEEN + 2_000) });
+  await settle();
+  expect(ids().slice(2)).toEqual(["notice_doubtful_retracted", "notice_whole_retracted"]);
+});
+
 it("tells of an old breach that a backfill stands in only as a direct reading sees it today", async () => {
   const { start, settle, api, feed, receiver, types } = await setUp(alert("old", { timestamp: 1_000 }));
   Object.assign(api.freshness, { backfilling: true, ...indexedTo(2_000, 0) });
   feed.openBreaches = [breach({ openedAt: 1_000, final: true })];
   feed.assessment = { ...TODAY, basis: "HISTORY" };
+  feed.causedAt = 1_000;
+  feed.causes = [
+    { kind: "PRICE", venue: "psm3", network: "Base", token: "USDC", deltaUsd: "-1", effectUsd: "-1" },
+  ];
   start(["--from-now"]);
   await settle();
   expect(types()).toEqual([]);
@@ -84,6 +110,7 @@ it("tells of an old breach that a backfill stands in only as a direct reading se
   feed.assessment = { ...TODAY, basis: "DIRECT" };
   await settle();
   expect(receiver.posts.map(({ json }) => json.data)).toMatchObject([{ timestamp: SEEN, slack: "-7" }]);
+  expect(receiver.posts[0]!.json.details.cause).toBeNull();
   Object.assign(api.freshness, { backfilling: false, ...indexedTo(SEEN + 900) });
   await settle();
   api.freshness.stale = true;

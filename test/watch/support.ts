@@ -52,13 +52,17 @@ export async function setUp(...alerts: ReturnType<typeof alert>[]) {
     lastArguments: {},
     openBreaches: [] as object[],
     causes: [] as object[],
+    /** When the breach that has these causes opened, if not in the second that is asked about. */
+    causedAt: undefined as number | undefined,
     slackChange: { changeUsd: "0", parts: [] as object[] },
     standingsAt: (_at?: number): object[] => [],
     assessment: undefined as object | undefined,
     page: undefined as typeof page<any> | undefined,
   };
   const api = await mockApi({
-    breaches: ({ open }: any) => ({ items: open ? feed.openBreaches : [{ causes: feed.causes }] }),
+    breaches: ({ open, from }: any) => ({
+      items: open ? feed.openBreaches : [{ openedAt: feed.causedAt ?? from, causes: feed.causes }],
+    }),
     assessment: () => feed.assessment ?? { slacks: [] },
     assessments: ({ at }: any) => feed.standingsAt(at),
     slackChange: () => feed.slackChange,
