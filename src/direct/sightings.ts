@@ -12,6 +12,8 @@ export interface Sighting {
   worstSlack: Usd;
   /** Whether any reading with no gap has seen it. */
   complete: boolean;
+  /** It may only be the lack of a network whose answer is still to come, so it is not listed yet. */
+  tentative: boolean;
 }
 
 /** The breaches in this reading. One that the reading before had too is the same breach. */
@@ -19,6 +21,7 @@ export function sightingsIn(
   { primes }: Portfolio,
   timestamp: number,
   earlier: readonly Sighting[],
+  awaited: ReadonlySet<string>,
 ): Sighting[] {
   return primes
     .filter(({ prime }) => !prime.ascExempt)
@@ -28,6 +31,7 @@ export function sightingsIn(
           const slack = figuresOf(prime, totals[rulebook], rulebook).slack[constraint];
           if (slack === null || slack >= 0n) return [];
           const complete = gaps.length === 0;
+          const tentative = gaps.some(({ network }) => network !== undefined && awaited.has(network));
           const now = {
             prime: prime.name,
             rulebook,
@@ -35,12 +39,14 @@ export function sightingsIn(
             seenAt: timestamp,
             worstSlack: slack,
             complete,
+            tentative,
           };
           const before = earlier.find(
             (other) =>
               other.prime === prime.name && other.rulebook === rulebook && other.constraint === constraint,
           );
-          if (!before) return [now];
+          if (!before || before.tentative) return [now];
+          if (tentative) return [before];
           // A depth that rests on part of the truth gives way to one that is whole.
           const deepest =
             before.complete === complete

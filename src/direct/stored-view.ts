@@ -9,7 +9,7 @@ import type { DirectView } from "./view.js";
 // Replicas poll only the small stamp, which is null while history is current.
 
 /** Raise it when a field of the stored view changes. The code's hash covers what the venues and prices put in it. */
-const FORMAT = 2;
+const FORMAT = 3;
 
 type Entries<Map> = Map extends ReadonlyMap<infer Key, infer Value> ? [Key, Value][] : never;
 type StoredNetwork = Omit<NetworkOutcome, "reading"> & {

@@ -153,7 +153,11 @@ export class Tracker {
     const earlier = last.sightings.filter(({ seenAt }) => isUnbroken && seenAt > (indexedTo ?? 0));
     // History can reach the newest block's own second only once there is a later block.
     const until = Math.max(timestamp - 1, (indexedTo ?? 0) + 1);
-    const view = { plan, reading, portfolio, sightings: sightingsIn(portfolio, timestamp, earlier), until };
+    const awaited = [...reading.networks].flatMap(([name, { reading: known, failure, lags }]) =>
+      failure === UNANSWERED && (!known || lags) ? [name] : [],
+    );
+    const sightings = sightingsIn(portfolio, timestamp, earlier, new Set(awaited));
+    const view = { plan, reading, portfolio, sightings, until };
     this.remember(view);
     return view;
   }

@@ -1,3 +1,4 @@
+import type { Sighting } from "../../direct/sightings.js";
 import type { DirectView } from "../../direct/view.js";
 import type { Backend } from "../backend.js";
 import { subjectOf } from "./alerts.js";
@@ -11,6 +12,8 @@ export interface Amendments {
   /** The series whose breach is open in history, and over by the reading. */
   ended: string[];
 }
+
+const seriesOf = ({ prime, rulebook, constraint }: Sighting): string => `${prime}/${rulebook}/${constraint}`;
 
 export async function amendmentsOf(
   { database, schema }: Backend,
@@ -27,16 +30,18 @@ export async function amendmentsOf(
            where rulebook = $1 and opened_at <= $2 and (closed_at is null or closed_at > $2)`,
           [rulebook, indexedTo],
         );
-  const seen = view.sightings
-    .filter((sighting) => sighting.rulebook === rulebook)
-    .map(({ prime, constraint: rule, seenAt, worstSlack, complete }): Breach => {
-      const row = { series: `${prime}/${rulebook}/${rule}`, prime, rulebook, rule, complete };
+  const seen = view.sightings.filter((sighting) => sighting.rulebook === rulebook);
+  const added = seen
+    .filter((sighting) => !sighting.tentative && !open.some(({ series }) => series === seriesOf(sighting)))
+    .map((sighting): Breach => {
+      const { prime, constraint: rule, seenAt, worstSlack, complete } = sighting;
+      const row = { series: seriesOf(sighting), prime, rulebook, rule, complete };
       const openedAt = seenAt > (indexedTo ?? 0) ? seenAt : view.reading.timestamp;
       const subject = subjectOf(row, openedAt, "direct breach");
       return { ...subject, basis: "DIRECT", open: true, closedAt: null, worstSlack, final: false };
     });
   return {
-    added: seen.filter(({ key }) => !open.some(({ series }) => series === key)).sort(newestFirst),
-    ended: open.filter(({ series }) => !seen.some(({ key }) => key === series)).map(({ series }) => series),
+    added: added.sort(newestFirst),
+    ended: open.map(({ series }) => series).filter((series) => !seen.map(seriesOf).includes(series)),
   };
 }

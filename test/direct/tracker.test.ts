@@ -1,0 +1,55 @@
+import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
+import type { Backend } from "../../src/api/backend.js";
+import { amendmentsOf } from "../../src/api/queries/direct-breaches.js";
+import { createPlan } from "../../src/deployment/plan.js";
+import { connectReaders } from "../../src/direct/connect.js";
+import { Tracker } from "../../src/direct/tracker.js";
+import { formatDecimal } from "../../src/rules/decimal.js";
+import { readSettings } from "../../src/settings/read.js";
+import { rpcError } from "../support/loopback.js";
+import { createProxiedStory, type ProxiedStory } from "../support/proxied-story.js";
+
+let story: ProxiedStory;
+
+beforeAll(async () => {
+  story = await createProxiedStory(7);
+  await story.tick(3);
+});
+afterEach(() => {
+  story.proxies[1].fault = undefined;
+});
+afterAll(() => story?.stop());
+
+/** Reads one network at a time, and then gives the breaches that the API lists with nothing indexed. */
+function track() {
+  const settings = readSettings(story.options.env);
+  const spec = { chainIds: [1, 8453], startBlocks: {}, defillama: false, demo: false };
+  const plan = createPlan({ ...spec, deployment: story.deployment });
+  const readers = connectReaders(plan, settings, 10);
+  const tracker = new Tracker(plan, readers, settings);
+  return async (name: string) => {
+    const reader = readers.find(({ network }) => network.name === name)!;
+    await tracker.read(reader, reader.head());
+    const request = { rulebook: "spec", first: 9 } as const;
+    const { added } = await amendmentsOf({} as Backend, tracker.view(undefined), undefined, request);
+    return added.map(({ prime, constraint, worstSlack }) => [prime, constraint, formatDecimal(worstSlack)]);
+  };
+}
+
+// Grove is on Ethereum alone, with 400 of ASC against 5% of 10,800.
+const GROVE = ["Grove", "COLLATERAL_RATIO", "-140"];
+
+test("lists no breach for the lack of a network that is only slow", async () => {
+  const read = track();
+  expect(await read("Ethereum")).toEqual([GROVE]);
+  expect(await read("Base")).toEqual([GROVE]);
+});
+
+test("lists what the rest shows once that network has failed", async () => {
+  const read = track();
+  await read("Ethereum");
+  story.proxies[1].fault = () => rpcError(-32000, "the project is suspended", 403);
+  const listed = await read("Base");
+  expect(listed.map(([prime, constraint]) => `${prime} ${constraint}`)).toContain("Spark LATENT_RATIO");
+  expect(listed).toContainEqual(GROVE);
+});
