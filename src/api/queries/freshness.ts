@@ -31,6 +31,7 @@ const MIN_CLOCK_SKEW_SECONDS = 300;
 function problemOf(
   progress: Progress,
   networks: readonly NetworkFreshness[],
+  failing: readonly string[],
   { unreachable, settings }: ApiOptions,
 ): string | null {
   const lagging = networks.filter((network) => network.stale);
@@ -46,7 +47,9 @@ function problemOf(
     return `The newest block of ${early.network} is dated in the future. Check its node, and this machine's clock.`;
   if (progress.backfilling) return `A backfill is in progress. ${behind}`;
   // Events are merged in order of time, so the merge waits on the chain that gave the last one.
-  const [awaited] = [...progress.checkpoints].reduce((a, b) => (a[1] > b[1] ? a : b));
+  const [last] = [...progress.checkpoints].reduce((a, b) => (a[1] > b[1] ? a : b));
+  // But the next event may be there, and be stuck on a read of its own network.
+  const awaited = failing.includes(last) ? last : (failing[0] ?? last);
   return `Waiting for the next block of ${awaited}; its chain, its RPC or the indexer has stopped. ${behind}`;
 }
 
@@ -73,9 +76,13 @@ export function freshnessOf(
         Math.max(options.settings.maxLagSeconds, lagSeconds === 0 ? MIN_CLOCK_SKEW_SECONDS : 0),
     };
   });
-  const summary = problemOf(progress, networks, options);
-  const causes = indexedNetworks(plan).flatMap(
-    ({ chainId }) => progress.networks.get(chainId)?.problem ?? [],
+  const failing = indexedNetworks(plan).filter(({ chainId }) => progress.networks.get(chainId)?.problem);
+  const causes = failing.flatMap(({ chainId }) => progress.networks.get(chainId)?.problem ?? []);
+  const summary = problemOf(
+    progress,
+    networks,
+    failing.map(({ name }) => name),
+    options,
   );
   // A used-up quota or a bad key will not pass by itself, so it is told before the figures are stale.
   const problem = (summary ? [summary, ...causes] : causes.filter(namesAccountFault)).join(" ") || null;
