@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
 import { formatDecimal, parseDecimal } from "../../src/rules/decimal.js";
 import { DAY, HOUR, isoTime } from "../../src/support/time.js";
-import { settled } from "./browser.js";
+import { eachAssessment, type Rewrites, settled } from "./browser.js";
 import { inPageOrder } from "./figures.js";
 import { eventually, paramsOf, press, type Suite, textOf, valuesIn } from "./suite.js";
 
@@ -25,9 +25,30 @@ export function answerTests({ open, query, sparkBreach }: Suite) {
     expect(y + height).toBeLessThan(PHONE.viewport.height);
 
     await press(page, "Try it in What if");
-    expect(await textOf(page, ".outcome")).toMatch(/After the move:\s+Warning/);
+    expect(await textOf(page, ".outcome")).toMatch(/After the move:\s+Warning\s*$/);
     expect((await valuesIn(page.locator("#what-if td:nth-of-type(2)")))[1]).toBe("0");
     expect((await page.locator("#tried-cure").boundingBox())!.y).toBeLessThan(PHONE.viewport.height);
+  });
+
+  it("try the newest cure of a direct reading, since an older one would fall short", async () => {
+    const { openedAt } = await sparkBreach();
+    const rewrites: Rewrites = { Prime: eachAssessment((each) => Object.assign(each, { basis: "DIRECT" })) };
+    const page = await open(`?prime=Spark&at=${openedAt}`, rewrites);
+    const tried: unknown[] = [];
+    rewrites.WhatIf = (_data, { changes }) => void tried.push(changes);
+    await press(page, "Try it in What if");
+    // By now the breach is over, and there is nothing to move.
+    expect(await textOf(page, ".outcome")).toMatch(/After the move:\s+Compliant/);
+    expect(tried[0]).toEqual([]);
+  });
+
+  it("keep each position's three columns in step on a phone", async () => {
+    const page = await open("?prime=Spark&rulebook=atlas", {}, PHONE);
+    expect(await textOf(page, ".positions")).toContain("Outside portfolio");
+    const lefts = await page
+      .locator('.positions [data-label="Amount"]')
+      .evaluateAll((cells) => cells.map((cell) => cell.getBoundingClientRect().left));
+    expect(new Set(lefts).size).toBe(1);
   });
 
   it("give exact values on a tap, and all of them by the keyboard, within a phone's width", async () => {

@@ -14,6 +14,10 @@ it.each([
   expect(compact(parseDecimal(value))).toBe(text);
 });
 
+it("writes a price in full, with four decimals", () => {
+  expect(compact(parseDecimal("1009.00004"), { isPrice: true })).toBe("$1,009.0000");
+});
+
 it("keeps every digit of an exact value", () => {
   expect(exact(parseDecimal("-9007199254740993.000000000000000001"))).toBe(
     "−$9,007,199,254,740,993.000000000000000001",

@@ -63,6 +63,17 @@ export function loadSimulation(
   return request(WHAT_IF, { prime, rulebook, at: momentOf(assessment), changes }, signal);
 }
 
+/**
+ * A cure holds only for the second for which it was worked out. A direct reading cannot be asked for again,
+ * so the newest one's cure is taken.
+ */
+export async function loadCured(assessment: Assessment, signal: AbortSignal): Promise<Simulation> {
+  const { prime, rulebook, basis } = assessment;
+  const figures =
+    basis === "DIRECT" ? (await loadAssessments(prime, undefined, signal))[rulebook] : assessment;
+  return loadSimulation(figures, figures.cure?.changes ?? [], signal);
+}
+
 const PRICES = graphql(`query Prices($at: Timestamp) {
   prices(at: $at) { network token usd source ageSeconds stale capped problem }
 }`);

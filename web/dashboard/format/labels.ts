@@ -2,6 +2,9 @@ import type { Bucket, Constraint, Figures, Rulebook, Status } from "../api/types
 
 export const CONSTRAINTS: readonly Constraint[] = ["COLLATERAL_RATIO", "LATENT_RATIO", "DAB"];
 
+export const inPageOrder = <Each extends { constraint: Constraint }>(slacks: readonly Each[]): Each[] =>
+  CONSTRAINTS.flatMap((name) => slacks.filter(({ constraint }) => constraint === name));
+
 export const RULES: Readonly<
   Record<Constraint, Record<"name" | "actual" | "threshold" | "shortfall", string>>
 > = {

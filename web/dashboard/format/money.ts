@@ -10,23 +10,27 @@ export interface Style {
   symbol?: string;
   /** Whether a gain shows its plus. */
   signed?: boolean;
-  /** The decimals of the short form: 2 by default. */
-  decimals?: number;
+  /** A price has four decimals, and no K or M. */
+  isPrice?: boolean;
 }
 
 /** Such as $1.25B. Only zero shows as zero, so the smallest shortfall still reads as one. */
-export function compact(value: bigint, { symbol = "$", signed = false, decimals = 2 }: Style = {}): string {
+export function compact(
+  value: bigint,
+  { symbol = "$", signed = false, isPrice = false }: Style = {},
+): string {
   if (value === 0n) return `${symbol}0`;
+  const decimals = isPrice ? 4 : 2;
   const one = 10n ** BigInt(decimals);
   const partsOf = (power: number): bigint => {
     const unit = WAD * 1000n ** BigInt(power);
     return (magnitude(value) * one + unit / 2n) / unit;
   };
   let power = 0;
-  while (power < UNITS.length - 1 && partsOf(power) >= 1000n * one) power++;
+  while (!isPrice && power < UNITS.length - 1 && partsOf(power) >= 1000n * one) power++;
   const parts = partsOf(power);
   if (parts === 0n) return `${signOf(value, signed)}<${symbol}${formatDecimal(1n, decimals)}`;
-  const digits = `${parts / one}.${String(parts % one).padStart(decimals, "0")}`;
+  const digits = `${(parts / one).toLocaleString("en-US")}.${String(parts % one).padStart(decimals, "0")}`;
   return `${signOf(value, signed)}${symbol}${digits}${UNITS[power]}`;
 }
 

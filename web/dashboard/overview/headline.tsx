@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { Summaries } from "../api/assessments.js";
 import type { Rulebook, Status, Summary } from "../api/types.js";
-import { listed, otherRulebook, RULEBOOK_NAMES, RULES, rulesOf } from "../format/labels.js";
+import { inPageOrder, listed, otherRulebook, RULEBOOK_NAMES, RULES, rulesOf } from "../format/labels.js";
 import { Amount, Time } from "../parts/figures.js";
 import { Comparison } from "../parts/headroom.js";
 import { Link } from "../parts/link.js";
@@ -64,7 +64,7 @@ export function Headline({ summaries, rulebook, past }: HeadlineProps): VNode {
         </p>
       </div>
       {primes.flatMap(({ prime, slacks }) =>
-        slacks
+        inPageOrder(slacks)
           .filter((slack) => slack.status === "BREACHED")
           .map((slack) => (
             <p key={`${prime}/${slack.constraint}`}>

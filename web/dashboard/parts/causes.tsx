@@ -64,10 +64,12 @@ export function Causes({ causes, networks }: CausesProps): VNode {
       </details>
     );
   }
-  const rest = causes.slice(SHOWN_AT_FIRST);
+  const harmful = causes.filter(({ effectUsd }) => effectUsd.startsWith("-"));
+  const shown = Math.min(harmful.length || causes.length, SHOWN_AT_FIRST);
+  const rest = causes.slice(shown);
   return (
     <div>
-      <CauseList causes={causes.slice(0, SHOWN_AT_FIRST)} networks={networks} />
+      <CauseList causes={causes.slice(0, shown)} networks={networks} />
       {rest.length > 0 && (
         <details>
           <summary>{counted(rest.length, "more change")}</summary>

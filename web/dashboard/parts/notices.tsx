@@ -10,7 +10,7 @@ function Lag({ freshness }: { freshness: Freshness }): VNode | null {
   const cause = problem?.replace(/^A backfill is in progress\. /, "");
   if (direct && !direct.stale) {
     return (
-      <p class="banner tone-unknown" role="status">
+      <div class="banner tone-unknown" role="status">
         <strong>{backfilling ? "Backfill in progress." : "History is behind."}</strong> The latest figures are
         read directly from the chains.{" "}
         {indexedTo !== null && (
@@ -18,8 +18,13 @@ function Lag({ freshness }: { freshness: Freshness }): VNode | null {
             Charts stop at <Time at={indexedTo} />.{" "}
           </>
         )}
-        {!backfilling && cause}
-      </p>
+        {!backfilling && cause && (
+          <details>
+            <summary>Why</summary>
+            {cause}
+          </details>
+        )}
+      </div>
     );
   }
   if (!backfilling && !stale) return null;

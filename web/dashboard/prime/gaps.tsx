@@ -4,6 +4,15 @@ import { counted } from "../format/labels.js";
 
 const UNFOLDED_UP_TO = 3;
 
+function Item({ gap: { message, network, venue, token } }: { gap: Gap }): VNode {
+  const place = [network, venue, token].filter(Boolean).join(" · ");
+  return (
+    <li>
+      <strong>{place}</strong> {message.startsWith(`${place} `) ? message.slice(place.length + 1) : message}
+    </li>
+  );
+}
+
 export const Gaps = ({ gaps }: { gaps: readonly Gap[] }): VNode => (
   <details id="gaps" class="notice tone-warning" open={gaps.length <= UNFOLDED_UP_TO}>
     <summary>
@@ -11,10 +20,8 @@ export const Gaps = ({ gaps }: { gaps: readonly Gap[] }): VNode => (
       one that is not there.
     </summary>
     <ul class="gaps">
-      {gaps.map(({ message, network, venue, token }, index) => (
-        <li key={index}>
-          <strong>{[network, venue, token].filter(Boolean).join(" · ")}</strong> {message}
-        </li>
+      {gaps.map((gap, index) => (
+        <Item key={index} gap={gap} />
       ))}
     </ul>
   </details>

@@ -25,14 +25,14 @@ function pricesOf(positions: readonly Position[], prices: readonly Price[]): Pri
 const Row = ({ price }: { price: Price }): VNode => (
   <tr>
     <th scope="row">
-      {price.token} <span class="muted">{price.network}</span>
+      {price.token} <span class="muted under">{price.network}</span>
     </th>
     <td class="number">
-      <Amount value={price.usd} decimals={4} />
+      <Amount value={price.usd} isPrice />
     </td>
     <td>
-      {price.source}
-      {price.ageSeconds !== null && <span class="muted">, {duration(price.ageSeconds)} old</span>}{" "}
+      {price.source}{" "}
+      {price.ageSeconds !== null && <span class="muted under">{duration(price.ageSeconds)} old</span>}{" "}
       {price.capped && <Tag>Capped</Tag>} {price.stale && <Tag caution>Stale: {price.problem}</Tag>}
     </td>
   </tr>

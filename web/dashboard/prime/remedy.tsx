@@ -2,15 +2,16 @@ import type { VNode } from "preact";
 import { CURE_STEPS } from "../../../src/rules/cure.js";
 import { parseDecimal } from "../../../src/rules/decimal.js";
 import type { Assessment } from "../api/types.js";
-import { RULES } from "../format/labels.js";
+import { inPageOrder, RULES } from "../format/labels.js";
 import { Amount } from "../parts/figures.js";
 import { Comparison } from "../parts/headroom.js";
 
 /** What a Prime in breach has broken, and what would mend it. */
 export function Remedy({ assessment, onTry }: { assessment: Assessment; onTry: () => void }): VNode | null {
   const { slacks, cure, complete } = assessment;
-  const breached = slacks.filter(({ status }) => status === "BREACHED");
+  const breached = inPageOrder(slacks).filter(({ status }) => status === "BREACHED");
   if (breached.length === 0 || !cure) return null;
+  const steps = CURE_STEPS.filter(([field]) => cure[field] !== "0");
   return (
     <section id="remedy" class="headline remedy tone-breached" aria-label="The breach and its cure">
       <div class="stack">
@@ -29,7 +30,7 @@ export function Remedy({ assessment, onTry }: { assessment: Assessment; onTry: (
       <div class="cure">
         <h2>The least cure</h2>
         <ol>
-          {CURE_STEPS.filter(([field]) => cure[field] !== "0").map(([field, words]) => (
+          {steps.map(([field, words]) => (
             <li key={field}>
               Move{" "}
               <strong>
@@ -39,6 +40,11 @@ export function Remedy({ assessment, onTry }: { assessment: Assessment; onTry: (
             </li>
           ))}
         </ol>
+        {steps.some(([field]) => field !== "latentToRestingUsd") && (
+          <p class="muted">
+            Other capital is neither ASC nor DAB.{steps.length > 1 && " Each move allows for the others."}
+          </p>
+        )}
         {!cure.feasible && <p class="problem">The Prime does not hold enough to make these moves.</p>}
         {!complete && <p>The figures have gaps, so the true cure may differ.</p>}
         {cure.changes.length > 0 && (

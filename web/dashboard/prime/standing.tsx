@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import type { Assessment } from "../api/types.js";
-import { CONSTRAINTS, RULES } from "../format/labels.js";
+import { inPageOrder, RULES } from "../format/labels.js";
 import { Amount } from "../parts/figures.js";
 import { Comparison, Headroom } from "../parts/headroom.js";
 import { StatusBadge } from "../parts/status.js";
@@ -15,9 +15,7 @@ export function Standing({
   onTryCure: () => void;
 }): VNode {
   const { prime, status, complete } = assessment;
-  const slacks = CONSTRAINTS.flatMap((name) =>
-    assessment.slacks.filter(({ constraint }) => constraint === name),
-  );
+  const slacks = inPageOrder(assessment.slacks);
   return (
     <div id="standing" class="stack">
       <div class="prime-title">

@@ -2,7 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { parseDecimal } from "../../../src/rules/decimal.js";
 import { MINTING_PROTOCOL } from "../../../src/rules/rulebooks.js";
-import { loadSimulation, type Simulation } from "../api/assessments.js";
+import { loadCured, loadSimulation, type Simulation } from "../api/assessments.js";
 import type { Assessment, Position, PositionChange } from "../api/types.js";
 import { Amount } from "../parts/figures.js";
 import { Loaded } from "../parts/loaded.js";
@@ -21,22 +21,23 @@ const receiverOf = ({ before, after }: Simulation): Position | undefined =>
       parseDecimal(valueUsd) > parseDecimal(before.positions.find((old) => old.key === key)?.valueUsd ?? "0"),
   );
 
+const Result = ({ before, after, reason }: Simulation & { reason?: string | undefined }): VNode => (
+  <>
+    <SlackComparison headings={["Before", "After", "Change"]} left={before} right={after} />
+    <p class="outcome" role="status">
+      After the move: <StatusBadge status={after.status} complete={after.complete} /> {reason}
+    </p>
+    <p class="footnote">
+      Simulated · <AsOf figures={after} />
+    </p>
+  </>
+);
+
 function Outcome({ assessment, changes }: { assessment: Assessment; changes: PositionChange[] }): VNode {
   const simulation = usePolled([changes], (signal) => loadSimulation(assessment, changes, signal));
   return (
     <Loaded what="the simulation" from={simulation}>
-      {({ before, after }) => (
-        <>
-          <SlackComparison headings={["Before", "After", "Change"]} left={before} right={after} />
-          <p class="outcome" role="status">
-            After the move: <StatusBadge status={after.status} complete={after.complete} />{" "}
-            {receiverOf({ before, after })?.reason}
-          </p>
-          <p class="footnote">
-            Simulated · <AsOf figures={after} />
-          </p>
-        </>
-      )}
+      {(answer) => <Result {...answer} reason={receiverOf(answer)?.reason} />}
     </Loaded>
   );
 }
@@ -47,24 +48,33 @@ export interface TriedCure {
   at: number | undefined;
 }
 
-/** It stays at the second for which it was worked out, since one more block would leave it short. */
 function CureOutcome({ assessment }: { assessment: Assessment }): VNode {
-  const changes = assessment.cure?.changes ?? [];
+  const simulation = usePolled([], (signal) => loadCured(assessment, signal));
   return (
     <div id="tried-cure">
       <h3>The cure, from the largest positions</h3>
-      <ul class="causes">
-        {changes.map(({ token, protocol, venue, network, deltaUsd }, index) => (
-          <li key={index}>
-            <Amount value={deltaUsd} signed />
-            <span>
-              {token} in {venue ?? `${protocol}, a new venue`} on {network}
-            </span>
-          </li>
-        ))}
-      </ul>
-      <Outcome assessment={assessment} changes={changes} />
-      <p class="footnote">The least cure leaves no headroom, so a slack of $0 complies with a warning.</p>
+      <Loaded what="the simulation" from={simulation}>
+        {(answer) => (
+          <>
+            <ul class="causes">
+              {answer.before.cure?.changes.map(({ token, protocol, venue, network, deltaUsd }, index) => (
+                <li key={index}>
+                  <Amount value={deltaUsd} signed />
+                  <span>
+                    {token} in {venue ?? `${protocol}, a new venue`} on {network}
+                  </span>
+                </li>
+              ))}
+            </ul>
+            <Result {...answer} />
+            <p class="footnote">
+              {answer.after.status === "BREACHED"
+                ? "These moves fall short: too little of its capital can be moved to where it counts."
+                : "The least cure leaves no headroom, so a slack of $0 complies with a warning."}
+            </p>
+          </>
+        )}
+      </Loaded>
     </div>
   );
 }

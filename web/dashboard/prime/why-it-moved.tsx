@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { magnitude, parseDecimal, WAD } from "../../../src/rules/decimal.js";
 import { loadSlackChange, type SlackChange } from "../api/changes.js";
 import type { Assessment, Constraint } from "../api/types.js";
-import { CONSTRAINTS, counted, RULES } from "../format/labels.js";
+import { CONSTRAINTS, counted, inPageOrder, RULES } from "../format/labels.js";
 import { Effect } from "../parts/effect.js";
 import { Amount, Time } from "../parts/figures.js";
 import { Loaded } from "../parts/loaded.js";
@@ -73,7 +73,7 @@ export function WhyItMoved({
     slacks.some((each) => each.constraint === name && each.slack !== null),
   );
   const [chosen, choose] = useState<Constraint>();
-  const worst = slacks.find((each) => each.status === status && each.slack !== null)?.constraint;
+  const worst = inPageOrder(slacks).find((each) => each.status === status && each.slack !== null)?.constraint;
   const constraint = chosen ?? worst ?? "COLLATERAL_RATIO";
   const period = periodOf(range, indexed);
   const answer = usePolled(
