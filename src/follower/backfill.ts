@@ -101,7 +101,7 @@ export class Backfill {
         }
         blocks = await this.save(known, stretch, lacking, from);
       }
-      if (this.isBlind && blocks[0]) blocks[0].isReread = true;
+      if (this.isBlind && blocks[0]) blocks[0].reread = "skipped";
       this.isBlind = false;
       this.resize(blocks, to - from + 1);
       return { blocks, from, to };
@@ -154,7 +154,7 @@ export class Backfill {
       known.flatMap(({ logs }) => logs),
       numbers,
     );
-    if (!this.isBlind && blocks[0]) blocks[0].isReread = true;
+    if (!this.isBlind && blocks[0]) blocks[0].reread = "skipped";
     this.isBlind = true;
     this.resize(blocks, to - from + 1);
     return { blocks, from, to };

@@ -5,11 +5,15 @@ import type { Rpc } from "../chain/rpc.js";
 import type { StateHorizon } from "../chain/state-horizon.js";
 import type { Interest, Watchlist } from "./watchlist.js";
 
+/** The block has more logs than the node returns; blocks up to it were skipped; or only reads have failed. */
+export const REREAD_CAUSES = ["crowded", "skipped", "unread"] as const;
+export type RereadCause = (typeof REREAD_CAUSES)[number];
+
 /** A block that matters: it has one of our logs, is a heartbeat or an opening, or was the newest at a poll. */
 export interface FollowedBlock extends BlockRef {
   logs: Log[];
-  /** Some logs up to here could not be had, so every venue is read again. */
-  isReread?: boolean;
+  /** Why every venue is to be read again here. */
+  reread?: RereadCause;
 }
 
 /** No reorg is expected to change anything up to `time`. `block` is the last one known by then. */

@@ -111,7 +111,7 @@ export class LiveChain {
     // Reads have failed for lack of old state, and need not wait for a heartbeat to succeed.
     if (isAtHead && this.seenHorizon !== this.context.horizon.firstBlock) {
       this.seenHorizon = this.context.horizon.firstBlock;
-      head.isReread = true;
+      head.reread ??= "unread";
     }
     const inner = blocks.filter((block) => block !== head);
     const finalTime = last.timestamp - this.context.finalitySeconds;
@@ -143,7 +143,7 @@ export class LiveChain {
     const marks = new Set([from, ...openingsIn(this.context.watchlist, from, to), to].sort((a, b) => a - b));
     for (const number of marks) {
       const header = await awaitHeader(this.context, number);
-      const block: KnownBlock = { ...header, logs: [], isReread: true, uncovered: "all" };
+      const block: KnownBlock = { ...header, logs: [], reread: "skipped", uncovered: "all" };
       this.known.push(block);
       yield { type: "block", block };
     }
@@ -209,7 +209,7 @@ export class LiveChain {
     if (settled.length > 0) {
       const scheduled = new Set(scheduledIn(watchlist, before.number + 1, last.number));
       const kept = settled.filter(
-        ({ number, logs, isReread }) => logs.length > 0 || isReread || scheduled.has(number),
+        ({ number, logs, reread }) => logs.length > 0 || reread || scheduled.has(number),
       );
       const from = (settled.findLast(({ uncovered }) => uncovered === "all") ?? before).number + 1;
       const overfull = settled

@@ -140,7 +140,7 @@ export class Stretches {
       ...scheduled,
       ...answer.overfull,
     ]);
-    for (const block of blocks) if (answer.overfull.includes(block.number)) block.isReread = true;
+    for (const block of blocks) if (answer.overfull.includes(block.number)) block.reread = "crowded";
     return {
       blocks,
       last: present(headers.get(to), "the last header"),

@@ -33,7 +33,7 @@ export class Books {
   readonly prices: PriceBook;
   readonly unlisted: UnlistedBook;
   private readonly debts: DebtBook;
-  private readonly flows: FlowBook;
+  readonly flows: FlowBook;
   private readonly ledger: Ledger;
   private readonly judge: Judge;
   private schedule: { at: number; venue: Venue }[];

@@ -1,4 +1,5 @@
 import type { Address, Hex } from "viem";
+import { rereadCauseOf } from "../ponder/block-shapes.js";
 import { present } from "../support/errors.js";
 import type { App } from "./app.js";
 import type { BlockEvent } from "./indexer.js";
@@ -47,7 +48,7 @@ export function registerHandlers(ponder: Registry, { plan, indexer, links }: App
   for (const [name, { chain, abi }] of Object.entries(rereadSources(plan))) {
     const link = linkOf(chain);
     on(`${name}:${abi[0].name}`, ({ event, context }) =>
-      indexer.onReread(context.db, link, blockEventOf(event)),
+      indexer.onReread(context.db, link, blockEventOf(event), rereadCauseOf(event.args)),
     );
   }
   for (const [name, { chain }] of Object.entries(blockSources(plan))) {

@@ -2,10 +2,11 @@ import type { Address, Hex } from "viem";
 import { erc20 } from "../../abis/tokens.js";
 import type { BlockRef } from "../chain/blocks.js";
 import type { ChainVenue, Plan } from "../deployment/plan.js";
+import type { RereadCause } from "../follower/context.js";
 import { Orphaned } from "../follower/follower.js";
 import { isHeartbeat } from "../follower/watchlist.js";
 import { readDebts } from "../portfolio/debt.js";
-import { blindSpotsOf, logIdOf, searchFlows } from "../portfolio/flow-search.js";
+import { logIdOf } from "../portfolio/event-reader.js";
 import { eventsOf } from "../portfolio/listeners.js";
 import { observePrices, type PriceReadings } from "../portfolio/price-readings.js";
 import {
@@ -25,6 +26,7 @@ import type { NetworkLink } from "./network-link.js";
 import type { Rows } from "./rows.js";
 import { writeStaticRows } from "./static-rows.js";
 import { withFreshTally, withTally } from "./tally.js";
+import { findUnheardFlows, type Occasion, opensWithSearch } from "./unheard-flows.js";
 import { swapCursor } from "./working-state.js";
 
 export interface BlockEvent {
@@ -42,13 +44,6 @@ export interface LogEvent extends BlockEvent {
 // Read tasks, beside the venues' ids. A deployment's names hold no control characters.
 const PRICES = "\0prices";
 const DEBTS = "\0debts";
-
-/** Enough for two years of Ethereum at 10,000 blocks a request. A search that needs more is a gap. */
-const MAX_SEARCH_REQUESTS = 1_000;
-
-/** What was under way or lent before such a block is found by a search, which takes in that block's logs too. */
-const opensWithSearch = ({ network }: NetworkLink, block: BlockRef): boolean =>
-  block.number === network.startBlock && !network.emptyBeforeStart;
 
 const timeOfEvent = (id: string): number => Number(id.slice(0, 10));
 
@@ -156,15 +151,15 @@ export class Indexer {
   }
 
   /** The follower could not get some logs, so there is nothing to audit. */
-  onReread(rows: Rows, link: NetworkLink, event: BlockEvent): Promise<void> {
-    return this.readNetwork(rows, link, event, "reread");
+  onReread(rows: Rows, link: NetworkLink, event: BlockEvent, cause: RereadCause): Promise<void> {
+    return this.readNetwork(rows, link, event, cause);
   }
 
   private async readNetwork(
     rows: Rows,
     link: NetworkLink,
     event: BlockEvent,
-    occasion: "heartbeat" | "opening" | "reread",
+    occasion: Occasion,
   ): Promise<void> {
     const { block } = event;
     const { network, reads } = link;
@@ -190,27 +185,16 @@ export class Indexer {
       const opening: ChainVenue[] = [];
       for (const { venue, state } of states) {
         const isOpening = books.venues.get(venue.id)?.value === undefined;
-        // Such a read hides any log that was missed before it, so the next heartbeat fetches them again.
-        await books.venues.set(rows, venue.id, occasion === "reread" ? state : withFreshTally(state));
+        // A reread hides any log that was missed before it, so the next heartbeat fetches them again.
+        await books.venues.set(
+          rows,
+          venue.id,
+          occasion === "heartbeat" || occasion === "opening" ? withFreshTally(state) : state,
+        );
         if (isOpening) opening.push(venue);
         else books.revalue(venue, { kind: "DRIFT" });
       }
-      if (occasion === "heartbeat" && opensWithSearch(link, block)) {
-        const { plan } = this;
-        const searches = await searchFlows({
-          plan,
-          network,
-          rpc: link.rpc,
-          head: block,
-          maxRequests: MAX_SEARCH_REQUESTS,
-        });
-        await books.moveFlows(
-          rows,
-          searches.flatMap(({ events }) => events),
-          { kind: "OPENING" },
-          blindSpotsOf(searches),
-        );
-      }
+      await findUnheardFlows(rows, books, { plan: this.plan, link, block, occasion });
       await books.reprice(rows, network, prices, opening);
       await books.updateDebts(rows, network, debts);
       return doubts;

@@ -1,26 +1,25 @@
 import { type Hex, numberToHex, parseAbiItem, toEventSelector, zeroAddress, zeroHash } from "viem";
 import type { BlockRef } from "../chain/blocks.js";
 import type { Log } from "../chain/log-reply.js";
-import type { FollowedBlock } from "../follower/context.js";
+import { type FollowedBlock, REREAD_CAUSES, type RereadCause } from "../follower/context.js";
+import { present } from "../support/errors.js";
 
 // The follower's blocks in the two shapes that Ponder takes. Fields that no handler reads are zero.
 
 /** The follower's own event, from address zero and after a block's logs: every venue is to be read again. */
-export const REREAD = parseAbiItem("event Reread()");
+export const REREAD = parseAbiItem("event Reread(uint8 cause)");
 const LAST_PLACE = 2 ** 31;
 
-function logsOf({ number, hash, logs, isReread }: FollowedBlock): Log[] {
-  if (!isReread) return logs;
+function logsOf({ number, hash, logs, reread }: FollowedBlock): Log[] {
+  if (!reread) return logs;
   const place = {
     blockNumber: number,
     blockHash: hash,
     transactionHash: zeroHash,
     transactionIndex: LAST_PLACE,
   };
-  return [
-    ...logs,
-    { ...place, logIndex: 0, address: zeroAddress, topics: [toEventSelector(REREAD)], data: "0x" },
-  ];
+  const data = numberToHex(REREAD_CAUSES.indexOf(reread), { size: 32 });
+  return [...logs, { ...place, logIndex: 0, address: zeroAddress, topics: [toEventSelector(REREAD)], data }];
 }
 
 /** The first log of each transaction. */
@@ -96,3 +95,6 @@ export function rpcShapesOf(block: FollowedBlock): object {
     childAddresses: new Map(),
   };
 }
+
+export const rereadCauseOf = (args: unknown): RereadCause =>
+  present(REREAD_CAUSES[(args as { cause: number }).cause], "a cause");

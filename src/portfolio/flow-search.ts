@@ -1,28 +1,17 @@
-import { decodeEventLog, zeroHash } from "viem";
+import { zeroHash } from "viem";
 import { z } from "zod/v4";
 import { searchBlocks } from "../chain/block-search.js";
 import { type BlockRef, fetchBlock, quantity } from "../chain/blocks.js";
 import { RpcFault } from "../chain/endpoint.js";
-import { LogLimits } from "../chain/log-limits.js";
-import { LogRanges } from "../chain/log-ranges.js";
-import type { Log } from "../chain/log-reply.js";
 import { ReadFailure } from "../chain/reader.js";
 import type { Rpc } from "../chain/rpc.js";
 import { type Network, type Plan, tokenAddresses } from "../deployment/plan.js";
-import { filtersOf } from "../follower/watchlist.js";
 import { all } from "../support/async.js";
-import { entryOf } from "../support/collections.js";
 import { DAY, HOUR } from "../support/time.js";
-import { type BlindSpot, type FlowEvent, type FlowScope, isSought } from "./flows.js";
+import { EventReader, Narrowed, problemOf, TOO_LONG } from "./event-reader.js";
+import { type BlindSpot, FLOW_SCOPES, type FlowEvent, type FlowScope, isSought } from "./flows.js";
 import { keepsLogs } from "./kept-logs.js";
-import {
-  eventsOf,
-  type Listener,
-  type ListenerRouter,
-  listenersOf,
-  routerOf,
-  topicsOf,
-} from "./listeners.js";
+import { type Listener, listenersOf } from "./listeners.js";
 
 /** What the logs of one network gave for one scope. With a `problem`, they are those after the second `at`. */
 export interface FlowSearch extends BlindSpot {
@@ -57,15 +46,10 @@ export interface SearchOptions {
 
 const REORG_SECONDS = 1_200;
 const RETRY_SECONDS = 600;
-const REFUSALS = 3;
 /** Two years and more of Ethereum at 10,000 blocks a request. What would take more is not gone on with. */
 export const LONG_SEARCH_REQUESTS = 1_000;
 /** The ranges that are asked for together, and lost together. */
 const RANGES_A_STEP = 9;
-/** Some nodes give no time with a log, and strangers can make any number of logs. */
-const HEADERS_A_REQUEST = 5;
-
-const TOO_LONG = "only a long search of logs could find them";
 
 const firstBlockSchema = z.object({ number: quantity, parentHash: z.literal(zeroHash) });
 
@@ -76,84 +60,6 @@ async function genesisOf(rpc: Rpc): Promise<number> {
     error instanceof RpcFault ? undefined : Promise.reject(error),
   );
   return firstBlockSchema.safeParse(reply).data?.number ?? 0;
-}
-
-export const logIdOf = ({
-  transactionHash,
-  logIndex,
-}: {
-  transactionHash: string | undefined;
-  logIndex: number;
-}): string => `${transactionHash} ${logIndex}`;
-
-/** Ends a request for logs that was planned before the node's limit was known. */
-class Narrowed extends Error {}
-
-/** Reads the listeners' events from ranges of blocks, within a number of requests. */
-class EventReader {
-  readonly limits = new LogLimits();
-  private readonly route: ListenerRouter;
-  private readonly headers = new Map<number, Promise<BlockRef>>();
-  private spent = 0;
-
-  constructor(
-    private readonly listeners: readonly Listener[],
-    private readonly options: SearchOptions,
-  ) {
-    this.route = routerOf(listeners);
-  }
-
-  get requestsLeft(): number {
-    return this.options.maxRequests - this.spent;
-  }
-
-  /** With `isReplanned`, it throws Narrowed in place of cutting the range up. */
-  async read(from: number, to: number, isReplanned = false): Promise<FlowEvent[]> {
-    if (from > to) return [];
-    const { limits } = this;
-    const planned = limits.span;
-    const rpc: Rpc = async (request, requestOptions) => {
-      if (isReplanned && limits.span < planned) throw new Narrowed();
-      if (++this.spent > this.options.maxRequests) throw new ReadFailure(TOO_LONG);
-      return this.options.rpc(request, requestOptions);
-    };
-    const filters = filtersOf(
-      this.listeners.map((listener) => ({
-        address: listener.address,
-        topics: topicsOf(listener),
-        startBlock: from,
-      })),
-    );
-    const { logs, overfull } = await new LogRanges(rpc, limits).fetch({
-      filters,
-      from,
-      to,
-      refusals: REFUSALS,
-    });
-    if (overfull.length > 0) throw new ReadFailure("a block has more logs than the node returns");
-    return (await all(logs.map((log) => this.decode(log)))).flat();
-  }
-
-  private async decode(log: Log): Promise<FlowEvent[]> {
-    const { blockNumber: number, transactionHash, data } = log;
-    const heard = this.route(log, number);
-    if (!heard[0]) return [];
-    const { args } = decodeEventLog({ abi: [heard[0].event], data, topics: log.topics as [] });
-    const timestamp =
-      log.blockTimestamp || (await entryOf(this.headers, number, () => this.header(number))).timestamp;
-    return eventsOf(heard, { id: logIdOf(log), block: { number, timestamp }, args, transactionHash });
-  }
-
-  private header(number: number): Promise<BlockRef> {
-    if (this.headers.size >= this.options.maxRequests * HEADERS_A_REQUEST) throw new ReadFailure(TOO_LONG);
-    return fetchBlock(this.options.rpc, number);
-  }
-}
-
-function problemOf(error: unknown): string {
-  if (error instanceof ReadFailure) return error.message;
-  if (error instanceof RpcFault) return "the node does not give the logs that show them";
-  throw error;
 }
 
 /** A search that has yet to read any log. */
@@ -232,15 +138,18 @@ async function goBack(
   };
 }
 
-async function searchScope(scope: FlowScope, options: SearchOptions): Promise<FlowSearch[]> {
-  const { plan, network, head } = options;
-  const listeners = listenersOf(plan).filter(
+const listenersFor = (scope: FlowScope, { plan, network, head }: SearchOptions): Listener[] =>
+  listenersOf(plan).filter(
     ({ scope: own, wallet, since }) =>
       own === scope &&
       wallet.network === network &&
       wallet.startBlock <= head.number &&
       since(head.timestamp) !== undefined,
   );
+
+async function searchScope(scope: FlowScope, options: SearchOptions): Promise<FlowSearch[]> {
+  const { network, head } = options;
+  const listeners = listenersFor(scope, options);
   if (listeners.length === 0) return [];
   const previous = options.previous?.find((search) => search.scope === scope);
   const resumed = previous?.resumeAt === undefined ? undefined : previous;
@@ -283,7 +192,25 @@ async function searchScope(scope: FlowScope, options: SearchOptions): Promise<Fl
 
 /** Finds what is under way at a block, and each loan's flows since its declaration. What it cannot find is a `problem`. */
 export const searchFlows = async (options: SearchOptions): Promise<FlowSearch[]> =>
-  (await all([searchScope("bridges", options), searchScope("loans", options)])).flat();
+  (await all(FLOW_SCOPES.map((scope) => searchScope(scope, options)))).flat();
+
+/** The flows of `head` alone. Its filters are narrower than the follower's, so strangers' logs do not crowd them. */
+export async function searchBlock(
+  options: SearchOptions,
+): Promise<{ events: FlowEvent[]; blind: BlindSpot[] }> {
+  const { network, head } = options;
+  const [events, blind]: [FlowEvent[], BlindSpot[]] = [[], []];
+  for (const scope of FLOW_SCOPES) {
+    const listeners = listenersFor(scope, options);
+    if (listeners.length === 0) continue;
+    try {
+      events.push(...(await new EventReader(listeners, options).read(head.number, head.number)));
+    } catch (error) {
+      blind.push({ network: network.name, scope, at: head.timestamp, problem: problemOf(error) });
+    }
+  }
+  return { events, blind };
+}
 
 export const blindSpotsOf = (searches: readonly FlowSearch[]): BlindSpot[] =>
   searches.flatMap(({ network, scope, at, problem }) => (problem ? { network, scope, at, problem } : []));

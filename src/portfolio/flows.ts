@@ -55,7 +55,8 @@ export interface LoanFlow extends Stamp {
 }
 
 export type FlowEvent = Departure | Arrival | LoanFlow;
-export type FlowScope = "bridges" | "loans";
+export const FLOW_SCOPES = ["bridges", "loans"] as const;
+export type FlowScope = (typeof FLOW_SCOPES)[number];
 
 /** The logs of one network, up to the second `at`, were not seen. */
 export interface BlindSpot {

@@ -73,7 +73,9 @@ it("passes over what no node has, marks both ends for a read, and caches none of
   const run = await startFollower();
   run.node.fault = reaching(() => ({ prunedBelow: 120, prunedCalls: "0x" }));
   await run.backfill();
-  expect(run.seen.blocks.filter(({ isReread }) => isReread).map(({ number }) => number)).toEqual([1, 120]);
+  expect(run.seen.blocks.filter(({ reread }) => reread === "skipped").map(({ number }) => number)).toEqual([
+    1, 120,
+  ]);
   expect(run.covered).toEqual([[120, 201]]);
   expect(() => run.follower.checkState(119)).toThrow("no node of Ethereum has state this old");
 });
@@ -87,7 +89,7 @@ it("has a block read whole when dust fills it with more of our logs than the nod
   run.node.fault = reaching(() => ({ maxLogs: 100 }));
   await run.backfill();
   expect(run.seen.blocks.find(({ number }) => number === 11)).toMatchObject({
-    isReread: true,
+    reread: "crowded",
     logs: [{ transactionIndex: 300 }],
   });
   expect(run.covered).toEqual([

@@ -10,6 +10,7 @@ import { rpcError } from "../support/loopback.js";
 
 // Spark holds 69 of ASC in 999, in millions, so its minimum is 49.95. A move of a PSM's USDC changes both.
 
+const BORROWER = addressOf("borrower");
 const at = (minute: number) => GENESIS + minute * MINUTE;
 
 /** `moves` are by network and minute. */
@@ -29,7 +30,11 @@ async function setUp(moves: Record<string, Move[]>, minute: number, maxLogs?: nu
   return {
     served,
     indexer,
-    start: (urls: 1 | 2) => indexer.start({ deployment: DEPLOYMENT, env: { ...served.env(urls), ...env } }),
+    start: (urls: 1 | 2, venues: object[] = []) =>
+      indexer.start({
+        deployment: { ...DEPLOYMENT, venues: [...DEPLOYMENT.venues, ...venues] },
+        env: { ...served.env(urls), ...env },
+      }),
     async passTo(end: number) {
       served.clock.time = at(end);
       await indexer.reach(at(end) - 1);
@@ -206,4 +211,48 @@ it("fetches a stretch again when a crowded block hides what it lacked, and tells
       `Ethereum: the provider's quota is used up ("Monthly capacity limit exceeded.")`,
     ),
   });
+});
+
+it("follows a loan through a crowded block, and makes it a gap after blocks that no node has", async () => {
+  const dust = Array(301).fill({ ...move("idle", 0), change: 1n });
+  const loan = {
+    ...{
+      id: "loan",
+      kind: "declared",
+      owner: "Spark",
+      network: "Base",
+      protocol: "Galaxy",
+      tokens: ["USDC"],
+    },
+    ...{ counterparty: BORROWER, amounts: [{ date: GENESIS, amount: "5M" }] },
+  };
+  // The payment's filter is not crowded, and the return's is.
+  const [payment, repayment] = [1.5, -0.5].map((lent) => ({ ...move("idle", -lent), other: BORROWER }));
+  const { served, indexer, start, passTo } = await setUp(
+    { "Base 30": [...dust, payment, repayment] },
+    68,
+    300,
+  );
+  const loanAt = async (minute: number) => {
+    const { positions, gaps } = (
+      await indexer.query(
+        'query ($at: Timestamp) { assessment(prime: "Spark", at: $at) { positions { venue amount } gaps { venue } } }',
+        { at: at(minute) },
+      )
+    ).assessment;
+    return [positions.find(({ venue }: any) => venue === "loan").amount, gaps.map(({ venue }: any) => venue)];
+  };
+  served.chains[1]!.nodes[0].fault = reaching(({ height }) => ({
+    prunedBelow: height - 2_100,
+    prunedCalls: "0x",
+  }));
+  await start(1, [loan]);
+  await passTo(68);
+  expect(await loanAt(31)).toEqual(["6000000", []]);
+
+  await indexer.stop();
+  served.clock.time = at(180);
+  await start(1, [loan]);
+  await passTo(180);
+  expect(await loanAt(170)).toEqual(["6000000", ["loan"]]);
 });

@@ -34,6 +34,8 @@ export interface Move {
   token: Address;
   holder: Address;
   change: bigint;
+  /** At the transfer's other end. By default a stranger. */
+  other?: Address;
   /** The balance moves with no log. */
   isSilent?: boolean;
 }
@@ -46,9 +48,9 @@ export const MILLION = 10n ** 12n;
 const TRANSFER = toEventSelector(erc20.Transfer);
 export const balanceKey = (token: string, holder: string) => `${token} ${holder}`;
 
-export const transferLog = ({ token, holder, change }: Move): SimLog => ({
+export const transferLog = ({ token, holder, change, other = STRANGER }: Move): SimLog => ({
   address: token,
-  topics: [TRANSFER, pad(change > 0n ? STRANGER : holder), pad(change > 0n ? holder : STRANGER)],
+  topics: [TRANSFER, pad(change > 0n ? other : holder), pad(change > 0n ? holder : other)],
   data: words(change < 0n ? -change : change),
 });
 
