@@ -18,6 +18,8 @@ export interface IndexerProcess {
  * nothing, since rows are inserted unchecked; on the embedded database it saves a lookup for each.
  */
 const POSTGRES_ROW_CACHE_BYTES = 16 * 2 ** 20;
+/** By default, the garbage of a long backfill may grow to three times what is in use. */
+const HEAP_GROWTH = "--heap-growing-percent=60";
 const STOP_GRACE_MS = 8_000;
 
 export function spawnIndexer(job: IndexerJob, environment: NodeJS.ProcessEnv): IndexerProcess {
@@ -25,7 +27,7 @@ export function spawnIndexer(job: IndexerJob, environment: NodeJS.ProcessEnv): I
   const child = fork(packagePath("dist/indexer.js"), {
     env: { ...rowCache, ...environment, NO_COLOR: "1" },
     // Ponder overlaps queries on one connection, which pg reports as deprecated at every start.
-    execArgv: [...process.execArgv, "--no-deprecation"],
+    execArgv: [...process.execArgv, "--no-deprecation", HEAP_GROWTH],
     stdio: ["ignore", "pipe", "pipe", "ipc"],
     serialization: "advanced",
   });

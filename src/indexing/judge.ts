@@ -16,6 +16,7 @@ export class Judge {
   private readonly totals = new Timeline(
     totalsChange,
     (row, earlier) => earlier !== undefined && sameTotals(row, earlier),
+    { inBulk: true },
   );
   private readonly statuses = new Timeline(statusChange, (row) => row.status === row.previous);
   private readonly rollups = new Rollups();

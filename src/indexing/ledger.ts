@@ -34,7 +34,7 @@ function isUnchanged(row: PositionRow, earlier: PositionRow | undefined): boolea
 
 /** The positions and gaps of every Prime. An event stages valuations, and then commits them together. */
 export class Ledger {
-  private readonly positions = new Timeline(positionChange, isUnchanged);
+  private readonly positions = new Timeline(positionChange, isUnchanged, { inBulk: true });
   private readonly gaps = new Timeline(gapChange, (row, earlier) => row.gaps === (earlier?.gaps ?? NO_GAPS));
   private readonly venueGaps = new Map<Venue, Gap[]>();
   private readonly slotsOf: Map<Prime, PositionSlot[]>;

@@ -5,6 +5,7 @@ import { extendSpans, loadSpans, type Spans, spansOf, storeSpans } from "../hist
 import type { Prime } from "../rules/prime.js";
 import { DAY, HOUR, startOf } from "../support/time.js";
 import type { Rows } from "./rows.js";
+import { flushBulk } from "./working-state.js";
 
 interface Bucket {
   size: number;
@@ -15,6 +16,7 @@ interface Bucket {
 /** After a restart or a reorg: the part of a point's hour and day that came before it. */
 async function loadBuckets(rows: Rows, prime: Prime, timestamp: number): Promise<Bucket[]> {
   const [hourStart, dayStart] = [startOf(timestamp, HOUR), startOf(timestamp, DAY)];
+  await flushBulk(rows);
   const points = await rows.sql
     .select()
     .from(totalsChange)

@@ -1,5 +1,7 @@
 import { type PgColumn, type PgTable, sql } from "ponder";
+import { currentBatch } from "../ponder/batch.js";
 import type { RowOf, Rows } from "./rows.js";
+import { flushBulk } from "./working-state.js";
 
 type ChangeTable = PgTable & {
   key: PgColumn;
@@ -19,11 +21,14 @@ export class Timeline<Table extends ChangeTable> {
     private readonly table: Table,
     /** `earlier` is undefined before a key's first row. */
     private readonly isUnchanged: (row: RowOf<Table>, earlier: RowOf<Table> | undefined) => boolean,
+    /** For a table that nearly every event writes to, and that only its timeline changes. */
+    private readonly options: { inBulk?: boolean } = {},
   ) {}
 
   async load(rows: Rows, keys: readonly string[]): Promise<void> {
     const { table } = this;
     const column = sql.identifier(table.key.name);
+    await flushBulk(rows);
     const lastTwo = await rows.sql
       .select()
       .from(table)
@@ -50,13 +55,17 @@ export class Timeline<Table extends ChangeTable> {
     const { key, timestamp } = row;
     const earlier = this.before(key, timestamp);
     const isRewrite = this.latest(key)?.timestamp === timestamp;
+    const pending = this.options.inBulk ? currentBatch()?.bulk : undefined;
+    const bulk = !isRewrite || pending?.holds(this.table, row) ? pending : undefined;
     if (!this.isUnchanged(row, earlier)) {
       this.newest.set(key, { row, earlier });
-      await (isRewrite ? rows.update(this.table, row).set(row) : rows.insert(this.table).values(row));
+      if (bulk) await bulk.put(this.table, row);
+      else await (isRewrite ? rows.update(this.table, row).set(row) : rows.insert(this.table).values(row));
     } else if (isRewrite) {
       if (earlier) this.newest.set(key, { row: earlier, earlier: undefined });
       else this.newest.delete(key);
-      await rows.delete(this.table, row);
+      if (bulk) bulk.remove(this.table, row);
+      else await rows.delete(this.table, row);
     }
   }
 }

@@ -111,9 +111,11 @@ export class UnlistedBook {
         if (!flows.some((flow) => flow.counterparty === counterparty))
           await rows.delete(unlistedFlow, { ...place, counterparty });
       for (const { counterparty, usd, transactionHash = "" } of flows) {
-        if (block.written.some((flow) => flow.counterparty === counterparty && flow.usd === usd)) continue;
+        const earlier = block.written.find((flow) => flow.counterparty === counterparty);
         const row = { ...place, counterparty, timestamp, usd, transactionHash };
-        await rows.insert(unlistedFlow).values(row).onConflictDoUpdate({ usd, transactionHash });
+        // An upsert would cost a query for each row.
+        if (!earlier) await rows.insert(unlistedFlow).values(row);
+        else if (earlier.usd !== usd) await rows.update(unlistedFlow, row).set({ usd, transactionHash });
       }
       block.written = flows;
       await this.stored.set(rows, prime.name, block);

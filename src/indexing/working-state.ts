@@ -9,10 +9,15 @@ async function write(rows: Rows, key: string, value: string): Promise<void> {
   await rows.insert(workingState).values({ key, value }).onConflictDoUpdate({ value });
 }
 
+/** Comes before any query of the tables that are written in bulk. */
+export const flushBulk = (rows: Rows): Promise<void> | undefined =>
+  currentBatch()?.bulk.flush((table, values) => rows.insert(table).values(values));
+
 /** Ends a backfill's batch at its last event. Of all its writes to a key, only the last one reaches the table. */
 export async function settleBatch(rows: Rows, eventId: string): Promise<void> {
   const batch = currentBatch();
   if (batch?.lastEventId !== eventId) return;
+  await flushBulk(rows);
   endBatch();
   for (const [key, value] of batch.deferred)
     await write(rows, key, key === CURSOR ? String(value) : encodeJson(value));

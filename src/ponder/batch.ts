@@ -1,14 +1,17 @@
+import { BulkRows, type Execute } from "./bulk-rows.js";
+
 /** The events of one transaction of a backfill. Ponder begins it anew when it has to repeat them. */
 export interface Batch {
   lastEventId: string;
   /** Writes that can wait for its last event, by key. */
   deferred: Map<string, unknown>;
+  bulk: BulkRows;
 }
 
 let batch: Batch | undefined;
 
-export function beginBatch(lastEventId: string): void {
-  batch = { lastEventId, deferred: new Map() };
+export function beginBatch(lastEventId: string, execute: Execute): void {
+  batch = { lastEventId, deferred: new Map(), bulk: new BulkRows(execute) };
 }
 
 /** Undefined in live indexing. */

@@ -5,6 +5,7 @@ import type { FinalPoint, FollowedBlock } from "../follower/context.js";
 import type { Follower } from "../follower/follower.js";
 import { beginBatch } from "./batch.js";
 import { internalShapesOf, type RpcHeader, rpcHeaderOf, rpcShapesOf } from "./block-shapes.js";
+import type { Execute } from "./bulk-rows.js";
 import { checkpointAfter, decodeCheckpoint } from "./checkpoint.js";
 
 /** Ponder's final block. Its time is the one up to which the chain is final, which may be later than the block's. */
@@ -66,9 +67,9 @@ class Feed {
     return finalHeaderOf(await this.follower.finalPoint());
   }
 
-  beginBatch(events: readonly { checkpoint: string }[]): void {
+  beginBatch(events: readonly { checkpoint: string }[], execute: Execute): void {
     const last = events.at(-1);
-    if (last) beginBatch(last.checkpoint);
+    if (last) beginBatch(last.checkpoint, execute);
   }
 
   async *backfill(

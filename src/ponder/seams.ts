@@ -36,7 +36,7 @@ const SEAMS: readonly [file: string, after: string, line: string][] = [
   [
     "runtime/omnichain.js",
     "const initialCompletedEvents = structuredClone(await common.metrics.ponder_indexing_completed_events.get());",
-    "indexingBuild.chains[0].rpc.feed?.beginBatch(events);",
+    "indexingBuild.chains[0].rpc.feed?.beginBatch(events, (query) => tx.wrap((db) => db.execute(query)));",
   ],
   // A reorg undoes every chain's rows, but Ponder would go on saying that the other chains are indexed as far as before.
   [

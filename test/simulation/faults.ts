@@ -8,8 +8,9 @@ export const reaching =
   (calls, healthy, answerAt) =>
     calls.map((call) => answerAt({ ...healthy, ...change(healthy) }, call));
 
+/** Never before the start block, which on a first run is refused as a wrong deployment. */
 export const behindBy = (blocks: number) => (healthy: Backend) => ({
-  height: Math.max(0, healthy.height - blocks),
+  height: Math.max(1, healthy.height - blocks),
 });
 
 /** A load balancer that takes batches apart, and sends the queries for logs to another node. No reply can show it. */
