@@ -13,10 +13,12 @@ const DAYS = 30;
 const POLLS = 4;
 /** As on the free plans that allow a backfill at all. */
 const MAX_RANGE = 10_000;
+/** At the default, the time would only be Ethereum's requests over 50. */
+const BUDGET = 500;
 
 /**
- * The shipped deployment's own filters and heartbeats. The source has none of its contracts, so every call
- * reverts and no log matches: this is the part of the cost that does not follow the logs.
+ * The shipped deployment's own filters and heartbeats. The source has none of its contracts, so nearly every
+ * call reverts and no log matches: this is the part of the cost that does not follow the logs.
  */
 export async function measureShipped(context: Context): Promise<Row[]> {
   const days = context.scaled(DAYS);
@@ -28,6 +30,7 @@ export async function measureShipped(context: Context): Promise<Row[]> {
       source,
       args,
       label: "shipped",
+      env: { SKY_ASC_RPC_REQUESTS_PER_SECOND: String(BUDGET) },
       database: await createDatabase(inner),
     });
   });
@@ -41,7 +44,10 @@ export async function measureShipped(context: Context): Promise<Row[]> {
   await sleep(length * 1_000);
   const [requests, download] = await dailyTraffic(following, length);
   return [
-    stated(`The shipped filters and heartbeats: ${days} days' backfill`, seconds(past.seconds)),
+    stated(
+      `The shipped filters and heartbeats: ${days} days' backfill at ${BUDGET} requests a second`,
+      seconds(past.seconds),
+    ),
     stated(`Its requests, at ${count(MAX_RANGE)} blocks a range`, count(past.requests)),
     limited("Live requests a day", count, requests, 250_000),
     limited("Live download a day", megabytes, download, 1_000),

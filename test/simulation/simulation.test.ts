@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { simulate } from "./run.js";
 
-// `npm run simulate` runs any number of seeds. Between them, these meet every kind of episode.
+// `npm run simulate` runs any number of seeds.
 it.each([1, 2, 3])(
   "ends as a clean run does under the faults of seed %i",
   async (seed) => {
