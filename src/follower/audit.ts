@@ -3,7 +3,7 @@ import { LogRanges, type RangeAnswer } from "../chain/log-ranges.js";
 import { contentOf, type Log } from "../chain/log-reply.js";
 import type { BlockId } from "../chain/pinned-rpc.js";
 import type { Rpc } from "../chain/rpc.js";
-import type { FollowerContext } from "./context.js";
+import type { FollowedBlock, FollowerContext } from "./context.js";
 import { isReplaced, pause } from "./finality.js";
 import { filtersOf, interestsBy, matcherOf } from "./watchlist.js";
 
@@ -15,17 +15,30 @@ const ROUNDS_FOR_SILENT_URLS = 3;
 
 const identityOf = (log: Log): string => `${contentOf(log)} ${log.logIndex}`;
 
+/** The cached blocks of a stretch. The cache never covers a crowded one, which marks it across restarts. */
+export async function readDelivered(
+  { cache, watchlist: { interests } }: FollowerContext,
+  from: number,
+  to: number,
+): Promise<FollowedBlock[]> {
+  const [blocks, coverage] = await Promise.all([cache.read(from, to), cache.coverage(interests)]);
+  const isCovered = (number: number): boolean =>
+    interests.every(
+      ({ startBlock }, index) =>
+        number < startBlock || coverage[index]?.some(([first, last]) => first <= number && number <= last),
+    );
+  return blocks.map((block) => (isCovered(block.number) ? block : { ...block, reread: "crowded" }));
+}
+
 /**
  * Fetches a stretch again from each URL, after its logs did not add up to the state at its end.
  * Where one has logs that were not delivered, or a delivered one is of an orphaned block, it starts a repair.
- * The `crowded` blocks were read in full, so their logs are not missed.
  */
 export async function auditStretch(
   context: FollowerContext,
   from: number,
   last: BlockId,
-  delivered: readonly Log[],
-  crowded: ReadonlySet<number>,
+  delivered: readonly FollowedBlock[],
 ): Promise<Verdict> {
   const { watchlist, horizon, separateRpcs } = context;
   const interests = interestsBy(watchlist, last.number);
@@ -34,7 +47,9 @@ export async function auditStretch(
   const matchers = [...new Set(interests.map(({ startBlock }) => startBlock))].map(
     (start) => [start, matcherOf(interests.filter(({ startBlock }) => startBlock === start))] as const,
   );
-  const ours = delivered.filter(isWanted);
+  const ours = delivered.flatMap(({ logs }) => logs).filter(isWanted);
+  // Every venue was read at these, so their logs are not missed.
+  const crowded = new Set(delivered.filter(({ reread }) => reread === "crowded").map(({ number }) => number));
   const held = new Set(ours.map(identityOf));
 
   let round = 0;
@@ -48,13 +63,16 @@ export async function auditStretch(
       answer?.headers.some(({ hash }) => hash === last.hash) ? [{ ...answer, goodUrl }] : [],
     );
     for (const { logs, overfull, goodUrl } of answers) {
-      const theirs = logs.filter(
-        (log) => isWanted(log) && !overfull.includes(log.blockNumber) && !crowded.has(log.blockNumber),
-      );
+      const theirs = logs.filter((log) => isWanted(log) && !crowded.has(log.blockNumber));
       const confirmed = new Set(logs.map(identityOf));
-      const doubted = ours.find((log) => !confirmed.has(identityOf(log)));
+      const unconfirmed = ours.filter((log) => !confirmed.has(identityOf(log)));
+      // Another URL, with a higher limit, may have delivered what this one finds too many.
+      const lacksCrowd = (number: number): boolean =>
+        !crowded.has(number) && !unconfirmed.some(({ blockNumber }) => blockNumber === number);
+      const [doubted] = unconfirmed;
       const isDamaged =
         theirs.some((log) => !held.has(identityOf(log))) ||
+        overfull.some(lacksCrowd) ||
         (doubted && (await isReplaced(context, { number: doubted.blockNumber, hash: doubted.blockHash }, 1)));
       if (isDamaged) await context.repair({ from, to: last.number, cause: "audit", goodUrl });
     }

@@ -2,7 +2,7 @@ import { type BlockRef, fetchBlock } from "../chain/blocks.js";
 import { RpcFault } from "../chain/endpoint.js";
 import type { BlockId } from "../chain/pinned-rpc.js";
 import { ReadFailure } from "../chain/reader.js";
-import { auditStretch } from "./audit.js";
+import { auditStretch, readDelivered } from "./audit.js";
 import { Backfill, type Window } from "./backfill.js";
 import type { FinalPoint, FollowedBlock, FollowerContext } from "./context.js";
 import { describeRangeLimit } from "./cost.js";
@@ -104,10 +104,8 @@ export class Follower {
       // Memory first: a block leaves it only once the cache has it.
       const recent = this.live?.blocks.filter(({ number }) => number >= from && number <= last.number) ?? [];
       if (last.number > this.finalBlock && recent.at(-1)?.hash !== last.hash) throw new Orphaned();
-      const logs = [...(await this.context.cache.read(from, last.number)), ...recent].flatMap(
-        (block) => block.logs,
-      );
-      if ((await auditStretch(this.context, from, last, logs, this.stretches.overfull)) === "stands") return;
+      const delivered = [...(await readDelivered(this.context, from, last.number)), ...recent];
+      if ((await auditStretch(this.context, from, last, delivered)) === "stands") return;
       await this.abandon(last);
     }
   }

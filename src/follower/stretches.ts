@@ -59,8 +59,6 @@ export function blocksOf(
 
 /** Fetches ranges of one network as blocks with their times and logs, from headers and filtered logs alone. */
 export class Stretches {
-  /** The blocks that have had more of our logs than the node returns. */
-  readonly overfull = new Set<number>();
   private readonly limits: LogLimits;
   private readonly ranges: LogRanges;
   /** Whether the times on this network's logs have matched a header. */
@@ -126,7 +124,6 @@ export class Stretches {
       refusals: REFUSALS,
     });
     for (const header of answer.headers) headers.set(header.number, header);
-    for (const number of answer.overfull) this.overfull.add(number);
     await fetchHeaders([...scheduled, ...answer.overfull]);
 
     const logs = answer.logs.filter(matcherOf(interests));

@@ -213,6 +213,33 @@ it("fetches a stretch again when a crowded block hides what it lacked, and tells
   });
 });
 
+it("mends a crowded block that a lagging node gave as empty, and does not take one that it read for damage after a restart", async () => {
+  const dust = Array(301).fill({ ...move("idle", 0), change: 1n });
+  const { served, indexer, start, passTo, assess, metric } = await setUp(
+    { "Ethereum 41": dust, "Base 62": dust },
+    40,
+    300,
+  );
+  const { nodes } = served.chains[0]!;
+  await start(2);
+  await passTo(40);
+  nodes[0].fault = logsReaching(behindBy(45));
+  await passTo(44);
+  expect(await assess(42)).toMatchObject({ asc: "69000000" });
+  nodes[0].fault = undefined;
+  // Base's crowded block is then final, and the heartbeat that audits it is still to come.
+  await passTo(88);
+  await waitFor("the repair", async () => (await assess(42)).asc !== "69000000");
+  await passTo(88);
+  expect(await assess(42)).toEqual({ asc: "69000000.000301", complete: true, gaps: [] });
+
+  await indexer.stop();
+  await start(2);
+  await passTo(100);
+  expect(await assess(80)).toEqual({ asc: "69000000.000602", complete: true, gaps: [] });
+  expect(await metric('sky_asc_repairs_total{network="Base",cause="audit"}')).toBe(0);
+});
+
 it("follows a loan through a crowded block, and makes it a gap after blocks that no node has", async () => {
   const dust = Array(301).fill({ ...move("idle", 0), change: 1n });
   const loan = {
