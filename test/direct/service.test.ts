@@ -47,11 +47,12 @@ async function mineNow() {
   const second = nowSeconds();
   if (second > story.now()) await Promise.all(story.chains.map((chain) => chain.mine(second)));
 }
-const catchUp = () =>
+/** Until the service has seen the newest blocks, history that ends with older ones is current too. */
+const catchUp = (since = nowSeconds()) =>
   waitFor("history to catch up", async () => {
     await mineNow();
     return (await Promise.all(clients.map((client) => assess("Spark", client)))).every(
-      ({ basis }) => basis === "HISTORY",
+      ({ basis, timestamp }) => basis === "HISTORY" && timestamp >= since,
     );
   }).catch(async (error) => {
     throw new Error(`${error.message}\n${JSON.stringify(await indexer.freshness())}\n${indexer.log()}`);
@@ -122,7 +123,11 @@ test("gives way to history, whose exact breach is listed once", async () => {
       expect.objectContaining({ basis: "HISTORY", openedAt: story.historyStart, worstSlack: "-140" }),
     ]);
   }
-  expect(await metrics()).toContain("sky_asc_direct 0\n");
+  await waitFor("the metric", () =>
+    mineNow()
+      .then(metrics)
+      .then((text) => text.includes("sky_asc_direct 0\n")),
+  );
 });
 
 test("shows on one network what an outage of another would hide, and keeps that one's last amounts across a restart", async () => {
