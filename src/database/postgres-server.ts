@@ -32,9 +32,12 @@ async function withClient<Value>(url: string, use: (client: pg.Client) => Promis
 const backendOf = async (client: pg.Client): Promise<number | undefined> =>
   (await client.query<{ pid: number }>("select pg_backend_pid() as pid")).rows[0]?.pid;
 
+/** The process id with which the server greeted a client. A pooler makes up one of its own. */
+export const greetedIdOf = (client: pg.ClientBase): number | undefined =>
+  (client as { processID?: number }).processID;
+
 async function fitSession(url: string, client: pg.Client): Promise<string> {
-  // A pooler greets each client with a process id of its own making.
-  const isPooled = (await backendOf(client)) !== (client as { processID?: number }).processID;
+  const isPooled = (await backendOf(client)) !== greetedIdOf(client);
   const timeouts = await client.query("select from pg_settings where name = 'idle_session_timeout'");
   return withParameters(url, (parameters) => {
     // PgBouncer refuses a client that sends any such setting on connecting, as Ponder does this one.

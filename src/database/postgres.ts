@@ -1,7 +1,7 @@
 import pg from "pg";
 import { codeOf, messageOf } from "../support/errors.js";
 import { type Database, DatabaseUnavailable } from "./database.js";
-import { CONNECT_TIMEOUT_MS } from "./postgres-server.js";
+import { CONNECT_TIMEOUT_MS, greetedIdOf } from "./postgres-server.js";
 
 const POOL_SIZE = 10;
 /** Proxies and firewalls end a connection that stays silent, often after a minute. */
@@ -17,11 +17,11 @@ const INDEXER_LOCK = 0x736b7961;
 const isAboutConnection = (error: unknown): boolean =>
   !(error instanceof pg.DatabaseError) || /^(08|53|57|28|3D)/.test(error.code ?? "");
 
-/** Not behind a pooler, which gives each client a process id of its own making, and its sessions to others. */
+/** Not behind a pooler, which hands its sessions on to other clients. */
 const limitLockWaits = (client: pg.ClientBase): Promise<unknown> =>
   client.query("select set_config('lock_timeout', $1, false) where pg_backend_pid() = $2", [
     LOCK_TIMEOUT_MS,
-    (client as { processID?: number }).processID,
+    greetedIdOf(client),
   ]);
 
 export function openPostgres(connectionString: string): Database & { close(): Promise<void> } {

@@ -40,8 +40,9 @@ export async function amendmentsOf(
       const subject = subjectOf(row, openedAt, "direct breach");
       return { ...subject, basis: "DIRECT", open: true, closedAt: null, worstSlack, final: false };
     });
+  const stillSeen = new Set(seen.map(seriesOf));
   return {
     added: added.sort(newestFirst),
-    ended: open.map(({ series }) => series).filter((series) => !seen.map(seriesOf).includes(series)),
+    ended: open.map(({ series }) => series).filter((series) => !stillSeen.has(series)),
   };
 }
