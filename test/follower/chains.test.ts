@@ -108,6 +108,26 @@ it("finds in an audit the logs that one URL left out, and names the one that has
   expect(damage).toEqual({ from: 227, to: 301, cause: "audit", goodUrl: 1 });
 });
 
+it.each([
+  ["no damage where the first URL gave its logs", undefined, undefined],
+  ["no damage where it was read whole", reaching(() => ({ maxLogs: 100 })), undefined],
+  [
+    "damage where it came empty",
+    logsReaching(() => ({ height: 10 })),
+    { from: 2, to: 76, cause: "audit", goodUrl: 1 },
+  ],
+])("finds a block too full for the second URL to be %s", async (_name, fault, damage) => {
+  const dust = Array.from({ length: 300 }, () => move("idle", 0.000001));
+  const chains = growChains(70, (_network, time) => (time === GENESIS + 120 ? dust : []));
+  const run = await startFollower({ chains, urls: 2 });
+  run.node.fault = fault;
+  run.chain.nodes[1].fault = reaching(() => ({ maxLogs: 100 }));
+  await run.backfill();
+  expect(await run.follower.audit(2, run.chain.branch[76]!).catch((error) => error.damage ?? error)).toEqual(
+    damage,
+  );
+});
+
 it("says why it is stuck while no logs can be had, and no longer afterwards", async () => {
   const run = await startFollower();
   await run.catchUp();
