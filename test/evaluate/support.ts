@@ -1,3 +1,4 @@
+import { dateText } from "../../cli/evaluate/dates.js";
 import { type EvaluationOptions, evaluateTable } from "../../cli/evaluate/evaluation.js";
 import { type Column, INHERITED, LAYOUT } from "../../cli/evaluate/layout.js";
 import type { ReadOptions } from "../../cli/evaluate/positions.js";
@@ -41,4 +42,15 @@ export function amounts(cells: string[], delimiter = ",", options: Options = {})
   ];
   const [evaluation] = evaluate(rows.map((row) => row.join(delimiter)).join("\n"), options);
   return evaluation!.rows.map((row) => formatDecimal(row.valueUsd));
+}
+
+/** Each portfolio as "owner date size", with a ? where it has a gap. */
+export function read(lines: string[], options = {}) {
+  const { evaluations, notes } = evaluateText(lines.join("\n"), options);
+  const sizes = evaluations.map(({ assessment: { prime, collateralPortfolio }, date, gaps }) =>
+    [prime, date && dateText(date), formatDecimal(collateralPortfolio), gaps.length > 0 && "?"]
+      .filter(Boolean)
+      .join(" "),
+  );
+  return { sizes, notes: notes.join("\n") };
 }
