@@ -74,6 +74,10 @@ it("re-indexes a changed deployment from the cache, keeps ids and cursors, and p
   expect((await indexer.query("{ primes { name } }")).primes).toHaveLength(4);
   expect(indexer.log()).not.toContain("different Ponder app");
 
+  // Until the new schema is published, replicas serve the old one, and a prune keeps it.
+  await waitFor("the new schema to be published", () =>
+    indexer.log().split(schemas()[2]!.name!).at(-1)!.includes("The backfill is done"),
+  );
   await indexer.stop();
   const prune = await runCli(["prune", `--data-dir=${indexer.dataDir}`], {
     env: { DATABASE_URL: indexer.databaseUrl },
